@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from sensor_redeployment.algorithms.registry import run_algorithm
-from sensor_redeployment.coverage.sensing import area_coverage
+from sensor_redeployment.coverage.disks import area_coverage
 from sensor_redeployment.formats.scenario import load_scenario
 from sensor_redeployment.model import Scenario
 

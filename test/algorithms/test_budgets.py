@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from builders import disk, rooms, scatter, scenario_of, square
 from sensor_redeployment.algorithms.registry import run_algorithm
-from sensor_redeployment.coverage.sensing import distortion, weighted_coverage
+from sensor_redeployment.coverage.disks import distortion, weighted_coverage
 from sensor_redeployment.model import Body, Importance, Spot
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -8,7 +8,7 @@ from builders import rooms, scatter, scenario_of, square
 from sensor_redeployment.algorithms.baselines.deed import border_hessian
 from sensor_redeployment.algorithms.registry import run_algorithm
 from sensor_redeployment.coverage.cells import Partition
-from sensor_redeployment.coverage.sensing import area_coverage
+from sensor_redeployment.coverage.disks import area_coverage
 from sensor_redeployment.model import Field
 
 NAMES = ["vec", "vor", "minimax", "vfa", "lloyd", "lloyd_alpha", "deed"]

@@ -9,7 +9,8 @@ from scipy.optimize import minimize
 from builders import disk, rooms, scatter, scenario_of, square
 from sensor_redeployment.algorithms.eml import share_budget
 from sensor_redeployment.algorithms.registry import run_algorithm
-from sensor_redeployment.coverage.sensing import area_coverage, sensing_metrics
+from sensor_redeployment.coverage.disks import area_coverage
+from sensor_redeployment.coverage.sensing import coverage_metrics
 from sensor_redeployment.formats.scenario import load_scenario
 from sensor_redeployment.mission.evaluation import evaluate
 from sensor_redeployment.model import InputError
@@ -102,7 +103,7 @@ def test_the_first_network_reaches_the_published_coverage():
 def test_importance_draws_sensors_to_targets_and_barriers(name, key):
     scenario = load_scenario(name)
     before, after = (
-        sensing_metrics(scenario.field, positions, scenario.fleet.sensing_range)[f"{key}_coverage"]
+        coverage_metrics(scenario, positions)[f"{key}_coverage"]
         for positions in (scenario.fleet.positions, run_algorithm(scenario).goals)
     )
     assert before < 0.6 and after > 0.95

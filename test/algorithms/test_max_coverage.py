@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 from builders import rooms, scatter, scenario_of, square
 from sensor_redeployment.algorithms.registry import run_algorithm
-from sensor_redeployment.coverage.sensing import weighted_coverage
+from sensor_redeployment.coverage.disks import weighted_coverage
 from sensor_redeployment.formats.scenario import load_scenario
 from sensor_redeployment.model import Importance, InputError, Spot
 

@@ -18,7 +18,7 @@ from sensor_redeployment.algorithms.max_lifetime.layout import Problem
 from sensor_redeployment.algorithms.max_lifetime.polish import polish
 from sensor_redeployment.algorithms.max_lifetime.slopes import DIRECTIONS, slopes_at
 from sensor_redeployment.algorithms.registry import run_algorithm
-from sensor_redeployment.coverage.sensing import weighted_coverage
+from sensor_redeployment.coverage.disks import weighted_coverage
 from sensor_redeployment.mission.planning import make_plan
 from sensor_redeployment.model import Body, Field, Importance, InputError, Radio, Spot, Traffic
 from sensor_redeployment.network.ceiling import lifetime_ceiling

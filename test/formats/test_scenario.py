@@ -235,7 +235,8 @@ def test_the_reference_lists_every_key_with_its_default():
     rows = [line.split("|") for line in page.splitlines() if line.startswith("| `")]
     documented = {row[1].strip(" `"): row[2].strip(" `") for row in rows}
     keys = dict(keys_of(load_schema("scenario")))
-    assert documented.keys() == keys.keys()
+    # The keys under `imperfections` have a page of their own.
+    assert documented.keys() == {key for key in keys if not key.startswith("imperfections.")}
     assert all(rule["description"] for rule in keys.values())
     document = load({"healing": {}}, bodies=True).document
     defaults = {key: rule["default"] for key, rule in keys.items() if "default" in rule}

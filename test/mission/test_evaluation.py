@@ -18,7 +18,7 @@ def test_movement_is_paid_for_along_the_path_through_the_door():
         assert metrics[key] == pytest.approx(5 + 1 + 5)
     assert (metrics["moved"], metrics["flips"]) == (1, 3)
     assert metrics["coverage"] == metrics["delivered_coverage"] < 1
-    drain = 0.5 * metrics["coverage"] * len(scenario.field.grid.points) / 2
+    drain = 0.5 * metrics["pixel_coverage"] * len(scenario.field.grid.points) / 2
     assert metrics["lifetime_rounds"] == (10_000 - 1100) // drain
     assert result.before.metrics["lifetime_rounds"] == 10_000 // drain
     assert "flips" not in result.before.metrics
@@ -33,7 +33,10 @@ def test_a_split_network_names_who_is_cut_off():
     scenario = scenario_of(square(), [[10, 10], [2, 2]], 2, 5)
     result = evaluate(scenario, Plan(scenario.fleet.positions))
     assert result.metrics["cut_off_sensors"] == ["robot_1"]
-    assert result.metrics["delivered_coverage"] == result.metrics["coverage"] / 2
+    one_disk = np.pi * 2**2 / 400
+    assert result.metrics["delivered_coverage"] == pytest.approx(one_disk, abs=1e-5)
+    assert result.metrics["coverage"] == pytest.approx(2 * one_disk, abs=1e-5)
+    assert result.after.life.delivered_pixels == result.metrics["pixel_coverage"] / 2
     assert [(row["sensors"], row["cut_off"]) for row in result.coronas] == [(1, 0), (0, 0), (1, 1)]
     assert "robot_1" in result.warnings[0]
 

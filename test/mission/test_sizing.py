@@ -11,7 +11,7 @@ FIELD = square(20, 1.0)
 
 def test_each_of_energy_area_and_hops_can_set_the_bound():
     assert lower_bound(scenario_of(FIELD, [[5, 5]], 30), 0, rounds=500, coverage=1) == 10
-    assert lower_bound(scenario_of(FIELD, [[5, 5]], 3, 30), 0, rounds=1, coverage=1) == 11
+    assert lower_bound(scenario_of(FIELD, [[5, 5]], 3, 30), 0, rounds=1, coverage=1) == 15
     assert lower_bound(scenario_of(FIELD, [[5, 5]], 10, 0.5), 0, rounds=1, coverage=1) == 7
 
 
@@ -26,7 +26,8 @@ def test_no_layout_does_with_fewer(seed, count, sensing, radio):
     scenario = scenario_of(FIELD, scatter(FIELD, count, seed), sensing, radio)
     life = simulate(scenario, scenario.fleet.positions, np.full(count, 1e4))
     alone = scenario_of(FIELD, [[5, 5]], sensing, radio)
-    assert lower_bound(alone, 0, life.rounds, life.delivered_coverage) <= count
+    delivered = min(life.delivered_coverage, life.delivered_pixels)
+    assert lower_bound(alone, 0, life.rounds, delivered) <= count
 
 
 def test_the_search_brackets_the_smallest_fleet_or_gives_up():

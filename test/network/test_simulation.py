@@ -72,7 +72,7 @@ def test_every_message_arrives_over_real_links_and_energy_is_conserved(scenario)
     nearest = np.where(sees, gaps, np.inf).argmin(axis=1)[sees.any(axis=1)]
     reports_all = scenario.traffic.reporting == "all"
     made = sees.sum(axis=0) if reports_all else np.bincount(nearest, minlength=count)
-    assert run.delivered_coverage == pytest.approx(sees.any(axis=1).mean())
+    assert run.lifetime().delivered_pixels == pytest.approx(sees.any(axis=1).mean())
     for _ in range(3):
         (senders, receivers, messages), before = run.routes(), run.energy
         assert (np.hypot(*(ends[senders] - ends[receivers]).T) <= radio.range).all()
@@ -94,7 +94,7 @@ def test_no_routing_beats_the_optimum_and_no_layout_the_ceiling(scenario):
     life = live_out(scenario, **vars(scenario.traffic))
     best = live_out(scenario, reporting=scenario.traffic.reporting)
     assert life.rounds <= (best.rounds + 1) * (1 + 1e-5)
-    assert max(life.rounds, best.rounds) <= lifetime_ceiling(scenario, life.delivered_coverage)
+    assert max(life.rounds, best.rounds) <= lifetime_ceiling(scenario, life.delivered_pixels)
 
 
 def test_one_sensor_beside_the_sink_reaches_the_ceiling():

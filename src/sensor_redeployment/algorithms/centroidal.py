@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..coverage.cells import Cells, Partition
-from ..coverage.sensing import area_coverage
+from ..coverage.disks import area_coverage
 from ..model import Floats, Plan, Scenario
 from ..model.arrays import lengths
 from .settings import setting

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from ..coverage.cells import Cells
-from ..coverage.sensing import sensing_costs
+from ..coverage.disks import sensing_costs
 from ..model import Floats, Plan, Scenario
 from ..model.arrays import lengths
 from .centroidal import DescentSettings, descend, drive_towards

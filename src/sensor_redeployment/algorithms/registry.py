@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model import Plan, RunError, Scenario
+from ..model import Floats, Plan, RunError, Scenario
 from ..model.errors import InputError, suggestion
 from .goals import feasible_goals
 from .settings import parse_settings
@@ -77,4 +77,19 @@ def run_algorithm(scenario: Scenario) -> Plan:
     if plan.goals.shape != scenario.fleet.positions.shape or not np.isfinite(plan.goals).all():
         raise RunError(f"{scenario.algorithm} did not return a finite goal for every sensor")
     budget = np.inf if plan.sensor_budget is None else plan.sensor_budget
-    return replace(plan, goals=feasible_goals(scenario, plan.goals, budget))
+    goals = feasible_goals(scenario, plan.goals, budget)
+    return replace(plan, goals=goals, headings=_headings(scenario, plan))
+
+
+def _headings(scenario: Scenario, plan: Plan) -> Floats | None:
+    """Return a heading for everyone, if any matters. A sensor that is given none keeps its own."""
+    fleet = scenario.fleet
+    directional = scenario.sensing.directional
+    if not directional.any():
+        return None
+    if plan.headings is None:
+        return fleet.yaw
+    if plan.headings.shape != fleet.yaw.shape or not np.isfinite(plan.headings).all():
+        raise RunError(f"{scenario.algorithm} did not return a finite heading for every sensor")
+    wrapped = (plan.headings + np.pi) % (2 * np.pi) - np.pi
+    return np.where(directional & (fleet.reach() > 0), wrapped, fleet.yaw)

@@ -12,6 +12,7 @@ from ..formats.problems import first_few
 
 _ROWS = {  # metric: label and number format; a row is shown if the result has it
     "coverage": ("Coverage", ".1%"),
+    "visible_coverage": ("Coverage in sight", ".1%"),
     "delivered_coverage": ("Delivered to the sink", ".1%"),
     "weighted_coverage": ("Importance covered", ".1%"),
     "target_coverage": ("Targets covered", ".1%"),
@@ -62,10 +63,12 @@ def print_summary(saved: Mapping[str, Any]) -> None:
 def _figures(saved: Mapping[str, Any]) -> Table:
     before, after = saved["before"]["metrics"], saved["metrics"]
     table = _table("", "Before", "After")
+    repeats = {  # rows that would only say the coverage again
+        "weighted_coverage": "importance" not in saved["scenario"]["field"],
+        "visible_coverage": after.get("visible_coverage") == after["coverage"],
+    }
     for key, (label, style) in _ROWS.items():
-        if key in after and (
-            key != "weighted_coverage" or "importance" in saved["scenario"]["field"]
-        ):
+        if key in after and not repeats.get(key):
             table.add_row(label, _number(before.get(key), style), _number(after[key], style))
     return table
 

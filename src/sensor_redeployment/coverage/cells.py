@@ -9,8 +9,8 @@ import shapely
 from ..model import Field, Floats, Grid, Ints
 from ..model.arrays import lengths
 from ..model.segments import segments_of
+from .disks import sensing_costs
 from .owners import pixel_owners
-from .sensing import sensing_costs
 from .spans import row_sums
 from .voronoi import sums_over_cells, voronoi_ridges
 

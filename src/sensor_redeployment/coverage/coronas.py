@@ -1,22 +1,25 @@
-"""Coronas: rings of equal width around the sink, numbered outward from 0."""
+"""Coronas: rings of equal width around the nearest sink, numbered outward from 0."""
 
 import numpy as np
 import shapely
 
 from ..model import Field, Floats, InputError, Ints
-from ..model.arrays import lengths
+from ..model.sinks import sink_distance
 
 _MOST_CORONAS = 10_000
 
 
-def corona_of(points: Floats, sink: Floats, width: float) -> Ints:
+def corona_of(points: Floats, sinks: Floats, width: float) -> Ints:
     """Return the corona of each point. A point on a border belongs to the inner corona."""
-    return np.maximum(np.ceil(lengths(points - sink) / width - 1e-9) - 1, 0).astype(np.intp)
+    return np.maximum(np.ceil(sink_distance(points, sinks) / width - 1e-9) - 1, 0).astype(np.intp)
 
 
-def corona_count(field: Field, sink: Floats, width: float) -> int:
+def corona_count(field: Field, sinks: Floats, width: float) -> int:
     """Return how many coronas it takes to reach the field's farthest point."""
-    count = int(corona_of(shapely.get_coordinates(field.region), sink, width).max()) + 1
+    extremes = shapely.get_coordinates(field.region)
+    if np.size(sinks) > 2:  # between two sinks, the farthest point need not be a corner
+        extremes = np.vstack([extremes, field.grid.points])
+    count = int(corona_of(extremes, sinks, width).max()) + 1
     if count > _MOST_CORONAS:
         raise InputError(
             f"corona_width (by default radio.range): {width:g} m cuts the field into "
@@ -25,11 +28,11 @@ def corona_count(field: Field, sink: Floats, width: float) -> int:
     return count
 
 
-def corona_areas(field: Field, sink: Floats, width: float) -> Floats:
+def corona_areas(field: Field, sinks: Floats, width: float) -> Floats:
     """Return the free area of each corona in m². Exact for an open disk around its sink."""
-    radii = width * np.arange(1, corona_count(field, sink, width), dtype=float)
-    if field.disk and not field.obstacles and np.array_equal(field.disk.center, sink):
+    radii = width * np.arange(1, corona_count(field, sinks, width), dtype=float)
+    if field.disk and not field.obstacles and np.array_equal(field.disk.center, np.ravel(sinks)):
         return np.pi * np.diff(np.r_[0.0, radii, field.disk.radius] ** 2)
-    disks = shapely.buffer(shapely.Point(sink), radii, quad_segs=64)
+    disks = shapely.buffer(shapely.MultiPoint(np.reshape(sinks, (-1, 2))), radii, quad_segs=64)
     within = shapely.area(shapely.intersection(disks, field.region))
     return np.diff(np.r_[0.0, within, field.area]).clip(0.0)

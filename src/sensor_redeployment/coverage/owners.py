@@ -10,7 +10,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..model import Floats, Grid, Ints
-from .spans import RIM, disk_counts, in_pixels
+from ..model.footprints import RIM
+from .spans import disk_counts, in_pixels
 
 _OVERLAP = 3.0  # times that the disks inside the windows cover the field
 _BATCH = 200_000  # bids or neighbours held in memory at once

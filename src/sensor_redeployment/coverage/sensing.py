@@ -1,100 +1,123 @@
-"""What a layout senses, in the binary disk model: a sensor sees all within its range."""
+"""What a layout senses: the shares that we report, and the pixels that make messages."""
+
+from dataclasses import replace
 
 import numpy as np
-import shapely
 from scipy.spatial import cKDTree
 
-from ..model import Bools, Field, Floats, Ints
-from ..model.arrays import cross, lengths
+from ..model import Bools, Field, Fleet, Floats, Grid, Ints, Scenario
+from ..model.arrays import bearings, lengths
+from ..model.footprints import RIM, Disks, Footprints, Rows
+from .disks import distortion
 from .owners import pixel_owners
-from .spans import RIM, disk_counts, disk_sums
+from .scanlines import Intervals, Scanlines
+from .spans import sums_over, watchers
 
 
-def covered_pixels(field: Field, positions: Floats, ranges: Floats) -> Bools:
-    """Tell which of `field.grid.points` at least one sensor sees."""
-    return disk_counts(field.grid, positions, ranges)[field.grid.inside] > 0
+def true_coverage(field: Field, footprints: Footprints, weighted: bool = False) -> float:
+    """Return the share of the field's area, or of its importance, that is seen."""
+    return Scanlines.of(field, footprints.ranges, weighted).coverage(footprints)
 
 
-def area_coverage(field: Field, positions: Floats, ranges: Floats) -> float:
-    """Return the share of the field's pixels that are seen."""
-    return float(covered_pixels(field, positions, ranges).mean())
+def seen_pixels(grid: Grid, footprints: Footprints) -> Bools:
+    """Tell which of `grid.points` at least one sensor sees."""
+    return watchers(grid, footprints)[grid.inside] > 0
 
 
-def weighted_coverage(field: Field, positions: Floats, ranges: Floats) -> float:
-    """Return the share of the field's importance that is seen."""
-    return min(1.0, float(field.weights[covered_pixels(field, positions, ranges)].sum()))
-
-
-def nearest_sensor(field: Field, positions: Floats, ranges: Floats) -> Ints:
-    """Return for each pixel the nearest of the sensors that see it, or -1."""
-    reach = np.broadcast_to(ranges, len(positions))
-    return pixel_owners(field.grid, positions, np.ones(len(positions)), reach)
-
-
-def pixels_seen(field: Field, positions: Floats, ranges: Floats) -> Ints:
+def pixels_seen(grid: Grid, footprints: Footprints) -> Ints:
     """Return how many of the field's pixels each sensor sees."""
-    return disk_sums(field.grid, field.grid.inside, positions, ranges).astype(np.intp)
+    return sums_over(grid, grid.inside, footprints).astype(np.intp)
 
 
-def sensing_costs(ranges: Floats) -> Floats:
-    """Return Guo's η: 1 for the longest range, and rising as the range's square falls."""
-    return (ranges.max() / ranges) ** 2
+def nearest_sensor(grid: Grid, footprints: Footprints) -> Ints:
+    """Return for each pixel the nearest of the sensors that see it, or -1."""
+    centres = footprints.centres
+    if isinstance(footprints, Disks):
+        return pixel_owners(grid, centres, np.ones(len(centres)), footprints.ranges)
+    sensor, pixel = footprints.pixels(grid)
+    squared = squared_distances(grid, centres, sensor, pixel)
+    return least_bids(sensor, pixel, squared, len(grid.points))[0]
 
 
-def distortion(field: Field, positions: Floats, ranges: Floats) -> float:
-    """Return the importance-weighted mean of η times the squared distance to the best sensor, m².
-
-    It is 0 for an empty fleet, which has no cells.
-    """
-    if not len(positions):
-        return 0.0
-    ranges = np.broadcast_to(ranges, len(positions))
-    owners = pixel_owners(field.grid, positions, ranges)
-    squared = lengths(field.grid.points - positions[owners]) ** 2
-    return float(field.weights @ (sensing_costs(ranges)[owners] * squared))
+def squared_distances(grid: Grid, centres: Floats, sensor: Ints, pixel: Ints) -> Floats:
+    """Return the m² between each paired sensor and pixel."""
+    offsets = grid.points.take(pixel, axis=0) - centres.take(sensor, axis=0)
+    return offsets[:, 0] ** 2 + offsets[:, 1] ** 2
 
 
-def target_coverage(field: Field, positions: Floats, ranges: Floats) -> float:
+def least_bids(sensor: Ints, pixel: Ints, bids: Floats, pixels: int) -> tuple[Ints, Floats]:
+    """Return for each pixel the sensor with the least finite bid, or -1, and that bid."""
+    least = np.full(pixels, np.inf)
+    np.minimum.at(least, pixel, bids)
+    wins = (bids == least[pixel]) & np.isfinite(bids)
+    owner = np.full(pixels, -1)
+    owner[pixel[wins]] = sensor[wins]
+    return owner, least
+
+
+def target_coverage(field: Field, footprints: Footprints) -> float:
     """Return the share of the field's point targets that are seen."""
-    if not len(positions):
+    if not len(footprints):
         return 0.0
-    targets = field.importance.targets
-    seen = cKDTree(targets).query_ball_point(positions, np.multiply(ranges, RIM))
-    return len(set().union(*seen)) / len(targets)
+    targets = np.array(field.importance.targets, dtype=float)
+    return _share_seen(targets, footprints)
 
 
-def barrier_coverage(field: Field, positions: Floats, ranges: Floats) -> float:
+def barrier_coverage(field: Field, footprints: Footprints) -> float:
     """Return the exact share of the barrier's length that is seen."""
-    corners, seen = np.array(field.importance.barrier, dtype=float), 0.0
-    for start, step in zip(corners[:-1], np.diff(corners, axis=0), strict=True):
-        length = float(lengths(step))
-        if length > 0:
-            offsets = positions - start
-            along, aside = offsets @ step / length, cross(offsets, step) / length
-            half = np.sqrt(np.maximum(np.square(ranges) - aside**2, 0.0))
-            seen += _union_length((along - half).clip(0, length), (along + half).clip(0, length))
-    total = shapely.LineString(corners).length
+    corners = np.array(field.importance.barrier, dtype=float)
+    runs = np.diff(corners, axis=0)
+    total = float(lengths(runs).sum())
+    if not len(footprints):
+        return 0.0
     if total == 0:
-        return float((lengths(positions - corners[0]) <= ranges).any())
+        return _share_seen(corners[:1], footprints)
+    seen = 0.0
+    for start, run in zip(corners, runs, strict=False):
+        if (length := float(lengths(run))) > 0:
+            # One row along this stretch, which then runs from 0 to 1.
+            chords = footprints.chords(Rows(start, length, 1, float(bearings(run))))
+            sensor, _, low, high = map(np.concatenate, zip(*chords, strict=True))
+            seen += length * Intervals(sensor, low.clip(0, 1), high.clip(0, 1)).union()
     return min(1.0, seen / total)
 
 
-def sensing_metrics(field: Field, positions: Floats, ranges: Floats) -> dict[str, float]:
-    """Return every measure of sensing that applies to the field."""
-    measures = {
-        "coverage": area_coverage,
-        "weighted_coverage": weighted_coverage,
-        "distortion": distortion,
+def coverage_metrics(
+    scenario: Scenario, positions: Floats, counted: Bools | slice = slice(None)
+) -> dict[str, float]:
+    """Return every measure of sensing that applies, for the `counted` sensors of a layout."""
+    field = scenario.field
+    sensing = scenario.sensing
+    footprints = sensing.footprints(positions[counted], counted)
+    coverage = visible = weighted = true_coverage(field, footprints)
+    if sensing.walls is not field.walls:
+        in_sight = replace(sensing, walls=field.walls).footprints(positions[counted], counted)
+        visible = min(coverage, true_coverage(field, in_sight))
+    if not field.importance.even:
+        weighted = true_coverage(field, footprints, weighted=True)
+    metrics = {
+        "coverage": coverage,
+        "visible_coverage": visible,
+        "pixel_coverage": float(seen_pixels(field.grid, footprints).mean()),
+        "weighted_coverage": weighted,
+        "distortion": distortion(field, positions[counted], footprints.ranges),
     }
     if field.importance.targets:
-        measures["target_coverage"] = target_coverage
+        metrics["target_coverage"] = target_coverage(field, footprints)
     if field.importance.barrier:
-        measures["barrier_coverage"] = barrier_coverage
-    return {name: measure(field, positions, ranges) for name, measure in measures.items()}
+        metrics["barrier_coverage"] = barrier_coverage(field, footprints)
+    return metrics
 
 
-def _union_length(starts: Floats, ends: Floats) -> float:
-    """Return the length of a union of intervals of the positive axis."""
-    order = np.argsort(starts)
-    reached = np.maximum.accumulate(np.r_[0.0, ends[order]])
-    return float((reached[1:] - np.maximum(starts[order], reached[:-1])).sum())
+def _share_seen(points: Floats, footprints: Footprints) -> float:
+    near = cKDTree(footprints.centres).sparse_distance_matrix(
+        cKDTree(points), footprints.ranges.max() * RIM, output_type="ndarray"
+    )
+    seen = footprints.sees(near["i"], points[near["j"]])
+    return len(np.unique(near["j"][seen])) / len(points)
+
+
+def sensing_metrics(field: Field, positions: Floats, ranges: Floats) -> dict[str, float]:
+    """Return the measures of open disks."""
+    fleet = Fleet.at(positions, ranges)
+    return coverage_metrics(Scenario(field, np.zeros(2), fleet), positions)

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import Delaunay
 
 from ..model import Floats, Grid, Ints
-from ..model.arrays import cross
-from .spans import in_pixels, ragged_range
+from ..model.arrays import cross, ragged_range
+from .spans import in_pixels
 
 _CORNERS = np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
 

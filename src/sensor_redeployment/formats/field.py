@@ -52,22 +52,31 @@ def _site(section: Mapping[str, Any]) -> Site:
     return read_map(section["map"], section.get("keepout"))
 
 
-def read_obstacles(section: Mapping[str, Any], findings: Findings) -> list[shapely.Polygon]:
+def read_obstacles(
+    section: Mapping[str, Any], findings: Findings, key: str = "obstacles"
+) -> list[shapely.Polygon]:
     """Return the obstacles that are sound polygons."""
     obstacles = []
-    for index, corners in enumerate(section.get("obstacles", ())):
-        with findings.collecting(), under(f"field.obstacles.{index}"):
+    for index, corners in enumerate(section.get(key, ())):
+        with findings.collecting(), under(f"field.{key}.{index}"):
             obstacles.append(valid_polygon(np.array(corners, dtype=float)))
     return obstacles
 
 
 def build_field(
-    section: dict[str, Any], site: Site, obstacles: list[shapely.Polygon], least_range: float
+    section: dict[str, Any],
+    site: Site,
+    obstacles: list[shapely.Polygon],
+    low_obstacles: list[shapely.Polygon],
+    least_range: float,
 ) -> Field:
     """Cut the obstacles out, and settle `section`'s pixel size."""
     with under("field"):
-        check_corners(shapely.GeometryCollection(obstacles))
-        field = Field.of(site.shape, 1.0, obstacles)
+        check_corners(shapely.GeometryCollection(obstacles + low_obstacles))
+        field = Field.of(site.shape, 1.0, obstacles, low_obstacles)
+        if site.low is not None:
+            low = site.low.difference(shapely.union_all(obstacles))
+            field = replace(field, low=shapely.union_all([low, field.low]))
         check_corners(field.region)
         if field.area == 0:
             raise InputError("the obstacles leave no free space")

@@ -19,7 +19,8 @@ from .text import named_file
 
 Group = dict[str, Any]
 
-PER_SENSOR = ("mobile", "sensing_range", "energy", "move_cost", "yaw")
+PER_SENSOR = ("mobile", "sensing_range", "energy", "move_cost", "yaw", "field_of_view")
+_ALL_ROUND = 360  # degrees; the schema has no default, so that scenarios show only a narrower view
 _NODE_NAMES = ("coverage_planner", "simulator", "sink")
 _ROS_NAME = re.compile(r"[A-Za-z](_?[A-Za-z0-9])*_?")
 _LONGEST_ID = 100
@@ -65,6 +66,8 @@ def _copy_file(
         table = read_positions(path, origin)
     findings.warnings += [f"{key}.positions: {warning}" for warning in table.warnings]
     for name, cells in table.columns.items():
+        if name == "field_of_view":
+            group.setdefault(name, _ALL_ROUND)
         if name in PER_SENSOR and isinstance(group[name], list):
             raise InputError(f"{key}.{name}: it is a list here, and a column in {path}")
         group[name] = [group[name] if cell is None else cell for cell in cells]
@@ -127,8 +130,10 @@ def place_fleet(
         with under(f"sensors.{number}"):
             starts.append(draw_starts(group, (seed, number), space, taken, gap))
         taken = np.vstack([taken, starts[-1]])
+    filled = [{"field_of_view": _ALL_ROUND, **group} for group in groups.values()]
     columns = {
-        name: np.concatenate([np.broadcast_to(one[name], size_of(one)) for one in groups.values()])
+        name: np.concatenate([np.broadcast_to(one[name], size_of(one)) for one in filled])
         for name in PER_SENSOR
     }
+    columns["field_of_view"] = np.radians(columns["field_of_view"])
     return Fleet(tuple(ids), np.vstack(starts), **columns)

@@ -25,6 +25,7 @@ _HEADERS = {
     "energy": ("round", "corona", "energy"),
     "trajectories": ("t", "id", "x", "y", "yaw"),
 }
+_GOAL_YAW = "goal_yaw"  # the last column of plan.csv, if a sensor has a field of view
 _COLUMN_TYPES: dict[str, type] = {"id": str, "round": int, "corona": int}  # the rest are floats
 _LARGEST_FILE = 2**32  # bytes
 
@@ -68,11 +69,15 @@ def _tables(result: Result) -> dict[str, str]:
         "plan": [fleet.ids, *fleet.positions.T, *result.plan.goals.T],
         "energy": [life.logged_rounds[logged], corona, life.corona_energy.ravel()],
     }
+    headers = dict(_HEADERS)
+    if result.plan.headings is not None:
+        headers["plan"] += (_GOAL_YAW,)
+        columns["plan"].append(result.plan.headings)
     if (driven := result.trajectories) is not None:
         names = np.array(fleet.ids)[driven.sensor]
         columns["trajectories"] = [driven.t, names, *driven.poses.T]
     return {
-        f"{name}.csv": csv_text(_HEADERS[name], zip(*table, strict=True))
+        f"{name}.csv": csv_text(headers[name], zip(*table, strict=True))
         for name, table in columns.items()
     }
 
@@ -118,6 +123,8 @@ def _read_table(path: Path, header: tuple[str, ...]) -> dict[str, Any]:
     try:
         if tuple(reader.fieldnames or ())[: len(header)] != header:
             raise ValueError(f"the header must begin with {','.join(header)}")
+        if _GOAL_YAW in (reader.fieldnames or ()):
+            columns[_GOAL_YAW] = []
         for row in reader:
             for name, cells in columns.items():
                 cells.append(_COLUMN_TYPES.get(name, float)(row[name]))

@@ -9,17 +9,27 @@ import numpy as np
 import shapely
 
 from ..algorithms.link_margin import link_length
-from ..model import Body, Field, Floats, Healing, InputError, Radio, Scenario, Traffic
+from ..model import (
+    Body,
+    Field,
+    Floats,
+    Healing,
+    Imperfections,
+    InputError,
+    Radio,
+    Scenario,
+    Traffic,
+)
 from .document import Source, checked_document
 from .field import SHAPES, build_field, check_pixels, read_obstacles, read_site, with_importance
 from .groups import Group, fill_gaussian_defaults, fleet_ids, listed_starts, place_fleet, read_group
 from .nav2_map import reachable_site
 from .places import body_warnings, centre_of, check_inside, given_sink, stray_warnings
 from .problems import Findings, under
-from .schema import load_schema
+from .schema import load_schema, plain
 from .site import Site
 
-T = TypeVar("T", Radio, Traffic, Body, Healing)
+T = TypeVar("T", Radio, Traffic, Body, Healing, Imperfections)
 
 
 def load_scenario(
@@ -63,6 +73,7 @@ class _Builder:
         """Return the scenario, or raise once `findings` holds all that can be found."""
         site = self._site()
         obstacles = read_obstacles(self.document.get("field", {}), self.findings)
+        low = read_obstacles(self.document.get("field", {}), self.findings, "low_obstacles")
         ids = self._read_groups(site)
         radio = self._section("radio", Radio)
         if self._sound("radio", "algorithm"):
@@ -70,7 +81,7 @@ class _Builder:
                 link_length(radio, self.document["algorithm"].get("link_margin"))
         if site is None:
             raise InputError
-        field, sink = self._ground(site, obstacles)
+        field, sink = self._ground(site, obstacles, low)
         if self.findings.problems:
             raise InputError
         self.findings.warnings += stray_warnings(field, obstacles)
@@ -90,6 +101,10 @@ class _Builder:
             robot=robot,
             healing=self._section("healing", Healing) if "healing" in document else None,
             name=document["name"],
+            imperfections=self._section("imperfections", Imperfections)
+            if "imperfections" in document
+            else None,
+            walls=document.get("sensing", {}).get("walls"),
             document={
                 key: document[key]
                 for key in load_schema("scenario")["properties"]
@@ -125,7 +140,9 @@ class _Builder:
                 return fleet_ids(self.groups, self.places)
         return ()
 
-    def _ground(self, site: Site, obstacles: list[shapely.Polygon]) -> tuple[Field, Floats]:
+    def _ground(
+        self, site: Site, obstacles: list[shapely.Polygon], low: list[shapely.Polygon]
+    ) -> tuple[Field, Floats]:
         """Build the field, and check the sink and the listed starts against it."""
         section, starts = self.document["field"], listed_starts(self.groups)
         sinks = np.empty((0, 2))
@@ -139,8 +156,8 @@ class _Builder:
         ranges = [
             size for group in self.groups.values() for size in np.ravel(group["sensing_range"])
         ]
-        field = build_field(section, site, obstacles, min(ranges, default=np.inf))
-        exact = site.exact.difference(shapely.union_all(obstacles)) if site.exact else None
+        field = build_field(section, site, obstacles, low, min(ranges, default=np.inf))
+        exact = site.exact.difference(shapely.union_all(obstacles + low)) if site.exact else None
         with self.findings.collecting():
             check_pixels(field)
             if "importance" in section and self._sound("field.importance"):
@@ -165,6 +182,6 @@ class _Builder:
     def _section(self, key: str, kind: type[T]) -> T:
         value = kind(**self.document.get(key, {}))
         self.document[key] = {
-            name: item for name, item in asdict(value).items() if item is not None
+            name: item for name, item in plain(asdict(value), {}).items() if item is not None
         }
         return value

@@ -45,7 +45,12 @@ properties:
         maxItems: 3000
         items: *polygon
         default: []
-        description: Polygons that stop robots, but neither sensing nor radio.
+        description: Polygons that stop robots, and that are walls to sight and radio.
+      low_obstacles:
+        type: array
+        maxItems: 3000
+        items: *polygon
+        description: Polygons that stop wheels only, as ponds do.
       resolution: {<<: *length, description: The side of a pixel in m. Each makes a message a round.}
       importance:
         <<: *section
@@ -128,11 +133,23 @@ properties:
           items: *coordinate
           default: 0
           description: The heading at the start, in radians from the x axis.
+        field_of_view:
+          <<: &angle {type: number, minimum: 1, maximum: 360}
+          type: [number, array]
+          items: *angle
+          description: In degrees, around the heading. The default is all round.
+  sensing:
+    <<: *section
+    description: What stops a sensor's view.
+    properties:
+      walls: {enum: [block, ignore], description: "With block, sensors need a line of sight."}
   radio:
     <<: *section
     description: The radio that every sensor carries.
     properties:
       range: {<<: *length, description: "In m, also for the sink."}
+      path_loss_exponent: {type: number, minimum: 1, maximum: 10, description: How fast signals fade.}
+      wall_loss: {type: number, minimum: 0, maximum: 1000, description: The dB that a wall takes.}
       send: {<<: *positive, minimum: 1.0e-30, description: In J/bit.}
       receive: {<<: *amount, description: In J/bit.}
       message_bits: {<<: *positive, type: integer, description: The size of one pixel's message.}
@@ -159,6 +176,27 @@ properties:
       max_turn_acceleration: {<<: *positive, description: In rad/s².}
       margin: {<<: *amount, description: The metres kept free around the body.}
       goal_tolerance: {<<: *length, description: The metres from its goal at which a robot is there.}
+  imperfections:
+    <<: *section
+    description: Gives simulated robots the errors of real ones, and tells real ones what to allow for.
+    properties:
+      pose_source: {type: string, enum: [odom, amcl, mocap], description: What simulated robots take their poses from.}
+      lidar: {type: boolean, description: Whether simulated robots have one.}
+      lidar_range: {type: number, minimum: 0.5, maximum: 100, description: In m.}
+      lidar_noise: {<<: *share, description: In m.}
+      start_error: {<<: *share, description: The metres by which a robot is put down beside its start.}
+      start_yaw_error: {type: number, minimum: 0, maximum: 180, description: In degrees.}
+      odometry_error: {type: number, minimum: 0, maximum: 0.2, description: A share of the distance driven.}
+      curl: {type: number, minimum: 0, maximum: 90, description: Degrees of heading per metre driven.}
+      gyro_drift: {type: number, minimum: 0, maximum: 360, description: Degrees of heading per minute.}
+      amcl_error: {<<: *share, description: In m.}
+      amcl_jumps: {type: number, minimum: 0, maximum: 60, description: Per robot and minute.}
+      mocap_dropouts: {type: number, minimum: 0, maximum: 60, description: Per robot and minute.}
+      latency: {type: number, minimum: 0, maximum: 0.4, description: The seconds from a command to the wheels.}
+      dead_band: {<<: *share, description: The speed in m/s under which a base ignores a command.}
+      battery_sag: {<<: *share, description: The share of a full battery by which it reads low at top speed.}
+      clock_offset: {type: number, minimum: 0, maximum: 3600, description: In s.}
+      obstacles: {type: array, maxItems: 100, items: *polygon, description: Polygons that no map shows.}
   healing:
     <<: *section
     description: Lets the mission go on past the first death.

@@ -22,6 +22,7 @@ class Site:
     tolerance: float = 0.0  # m by which simplifying may move a map's edges
     geo_origin: GeoOrigin | None = None
     warnings: tuple[str, ...] = ()
+    low: shapely.Geometry | None = None  # outside `shape`, but open to sight and radio
 
 
 def valid_polygon(shell: Floats, holes: tuple[Floats, ...] = ()) -> shapely.Polygon:

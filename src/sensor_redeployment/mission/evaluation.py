@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..coverage.coronas import corona_areas
-from ..coverage.sensing import sensing_metrics
+from ..coverage.sensing import coverage_metrics
 from ..model import Floats, Plan, Scenario
 from ..network.ceiling import lifetime_ceiling
 from ..network.lifetime import Lifetime
@@ -16,6 +16,7 @@ from .result import Outcome, Result
 from .service import service_rounds
 
 _MOVED = 1e-6  # m, beyond which a sensor counts as moved
+_HIDDEN = 0.01  # share of the field, covered through walls, beyond which users are told
 
 
 def evaluate(scenario: Scenario, plan: Plan) -> Result:
@@ -25,6 +26,12 @@ def evaluate(scenario: Scenario, plan: Plan) -> Result:
     warnings += tuple(
         f"staying put, {text}" for text in before.life.warnings if text.startswith(FALL_BACK)
     )
+    seen, in_sight = after.metrics["coverage"], after.metrics["visible_coverage"]
+    if scenario.walls is None and seen - in_sight > _HIDDEN:
+        warnings += (
+            f"sensors are taken to see through walls: of the {seen:.1%} covered, {in_sight:.1%} "
+            "is in sight; set sensing.walls to block to plan for that, or to ignore if they do",
+        )
     if scenario.healing and after.life.delivered_coverage < scenario.healing.min_coverage:
         warnings += ("the service never starts: less is delivered than healing.min_coverage",)
     return Result(scenario, plan, before, after, warnings)
@@ -46,6 +53,7 @@ def outcome_of(
     life: Lifetime | None = None,
 ) -> Outcome:
     """Measure a layout. By default sensors took the shortest paths, and traffic is simulated."""
+    scenario = scenario.facing(plan.headings)
     field, fleet = scenario.field, scenario.fleet
     if distances is None:
         distances = scenario.roadmap.distance(fleet.positions, positions)
@@ -55,7 +63,7 @@ def outcome_of(
         life = simulate(scenario, positions, energy, plan.corona_width)
         service = _service_metrics(scenario, positions, life)
     metrics = {
-        **sensing_metrics(field, positions, fleet.sensing_range),
+        **coverage_metrics(scenario, positions),
         "delivered_coverage": life.delivered_coverage,
         "field_area": field.area,
         **_movement_metrics(scenario, distances),
@@ -65,7 +73,7 @@ def outcome_of(
     metrics |= {
         key: np.asarray(value).item() for key, value in plan.metrics.items() if key not in metrics
     }
-    return Outcome(positions, distances, life, metrics, _coronas(scenario, life))
+    return Outcome(positions, distances, life, metrics, _coronas(scenario, life), fleet.yaw)
 
 
 def _movement_metrics(scenario: Scenario, distances: Floats) -> dict[str, Any]:
@@ -80,7 +88,7 @@ def _movement_metrics(scenario: Scenario, distances: Floats) -> dict[str, Any]:
 
 
 def _lifetime_metrics(scenario: Scenario, life: Lifetime) -> dict[str, Any]:
-    fleet, ceiling = scenario.fleet, lifetime_ceiling(scenario, life.delivered_coverage)
+    fleet, ceiling = scenario.fleet, lifetime_ceiling(scenario, life.delivered_pixels)
     return {
         "lifetime_rounds": int(life.rounds),
         "cut_off": int(life.cut_off.sum()),
@@ -109,7 +117,7 @@ def _service_metrics(scenario: Scenario, positions: Floats, life: Lifetime) -> d
 
 
 def _coronas(scenario: Scenario, life: Lifetime) -> list[dict[str, Any]]:
-    areas = corona_areas(scenario.field, scenario.sink, life.corona_width)
+    areas = corona_areas(scenario.field, scenario.sinks, life.corona_width)
     sensors, cut_off, full, left = (
         np.bincount(life.corona, weights, len(areas))
         for weights in (None, life.cut_off, scenario.fleet.energy, life.energy)

@@ -48,7 +48,7 @@ def heal(
     except UnsupportedScenario:
         return None
     left = energy - scenario.fleet.move_cost * _metres(scenario, positions, plan.goals, alive)
-    moving = service_rounds(foreseen, plan.goals, left, alive, corona_width)
+    moving = service_rounds(foreseen.facing(plan.headings), plan.goals, left, alive, corona_width)
     return plan if moving > _LEAST_GAIN * staying else None
 
 
@@ -66,7 +66,9 @@ def healed_service(
             continue
         if plan := heal(scenario, run.positions, run.energy, run.alive, corona_width):
             metres = _metres(scenario, run.positions, plan.goals, run.alive)
-            run.relocate(plan.goals, run.energy - scenario.fleet.move_cost * metres, run.alive)
+            left = run.energy - scenario.fleet.move_cost * metres
+            run.relocate(plan.goals, left, run.alive, plan.headings)
+            scenario = scenario.facing(plan.headings)
             heals, distance = heals + 1, distance + float(metres.sum())
         last_trouble = in_trouble(scenario, run.energy, run.alive)
     return Service(run.rounds, heals, distance)
@@ -88,7 +90,7 @@ def _plan_for_survivors(
     goals = np.where(np.isfinite(positions), positions, scenario.fleet.positions)
     standing = replace(scenario, fleet=replace(scenario.fleet, positions=goals, energy=energy))
     goals[alive] = plan.goals
-    whole = Plan(goals, plan.warnings)
+    whole = Plan(goals, plan.warnings, headings=scenario.headings_with(alive, plan.headings))
     return separate_goals(standing.with_dead_as_posts(alive), whole) if scenario.robot else whole
 
 

@@ -32,13 +32,14 @@ def plan_onward(scenario: Scenario, alive: Bools, spent: Floats) -> Plan:
     part = run_algorithm(replace(scenario, fleet=scenario.fleet.select(alive), settings=settings))
     goals = scenario.fleet.positions.copy()
     goals[alive] = part.goals
+    headings = scenario.headings_with(alive, part.headings)
     if each is None and part.sensor_budget is not None:  # the algorithm derived them itself
         each = np.zeros(len(alive))
         each[alive] = part.sensor_budget
     if each is not None:
         goals = feasible_goals(scenario, goals, PLANNED_SHARE * each)
     total = part.total_budget if total is None else total
-    plan = replace(part, goals=goals, sensor_budget=each, total_budget=total)
+    plan = replace(part, goals=goals, headings=headings, sensor_budget=each, total_budget=total)
     return separate_goals(scenario.with_dead_as_posts(alive), plan)
 
 

@@ -16,11 +16,12 @@ class Outcome:
     life: Lifetime
     metrics: dict[str, Any]  # plain JSON values
     coronas: list[dict[str, Any]]  # from the sink outward
+    headings: Floats | None = None  # (N,) rad; None stands for those at the start
 
 
 @dataclass(frozen=True, eq=False)
 class Trajectories:
-    """The true poses of a run, one row per sample."""
+    """The poses of a run, a row per sample: true in simulation, as reported on hardware."""
 
     t: Floats  # (K,) s
     sensor: Ints  # (K,) places in the fleet

@@ -12,6 +12,8 @@ from .evaluation import outcome_of
 from .healing import lifetime_scenario
 from .planning import make_plan
 
+_MEASURING_ERROR = 1.001  # the most by which a footprint's measured area exceeds its true one
+
 
 @dataclass(frozen=True)
 class Attempt:
@@ -26,12 +28,13 @@ class Attempt:
 def lower_bound(scenario: Scenario, robot: int, rounds: int, coverage: float) -> int:
     """Return how many robots like sensor number `robot` must join the rest of the fleet.
 
-    Fewer could not hold the energy, see the pixels, or span the hops to the farthest of them.
+    Fewer could not see that much ground, hold the energy to report as large a share of the
+    pixels, or span the hops to the farthest of those.
     """
     fleet, hops = scenario.fleet, least_hops(scenario, coverage)
     needs: list[tuple[float, Floats]] = [
         (rounds * round_cost(scenario, coverage), fleet.energy),
-        (len(hops), _most_pixels(fleet.sensing_range / scenario.field.resolution)),
+        (coverage * scenario.field.area, scenario.sensing.areas * _MEASURING_ERROR),
         (hops.max(initial=0), np.ones(len(fleet))),
     ]
     return max(0, *(ceil((need - has.sum()) / has[robot] + 1 - 1e-9) for need, has in needs))
@@ -66,8 +69,3 @@ def _attempt(scenario: Scenario, count: int, rounds: int, coverage: float) -> At
     life = outcome_of(scenario, plan, plan.goals).life
     enough = life.rounds >= rounds and life.delivered_coverage >= coverage
     return Attempt(count, life.rounds, life.delivered_coverage, enough)
-
-
-def _most_pixels(radii: Floats) -> Floats:
-    """Bound the pixel centres in a disk by its area, half its perimeter, and one (in pixels)."""
-    return np.floor(np.pi * radii**2 + np.pi * radii + 1)

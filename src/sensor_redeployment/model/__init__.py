@@ -6,6 +6,7 @@ from .errors import InputError, RunError, UnsupportedScenario
 from .field import Disk, Field, GeoOrigin
 from .fleet import Fleet
 from .grid import Grid
+from .imperfections import Imperfections
 from .importance import Importance, Raster, Spot
 from .plan import Plan
 from .radio import Radio, Traffic
@@ -22,6 +23,7 @@ __all__ = [
     "GeoOrigin",
     "Grid",
     "Healing",
+    "Imperfections",
     "Importance",
     "InputError",
     "Ints",

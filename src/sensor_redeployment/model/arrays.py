@@ -25,3 +25,24 @@ def lengths(vectors: Floats) -> Floats:
 def cross(first: Floats, second: Floats) -> Floats:
     """Return the plane cross product: positive where `second` points left of `first`."""
     return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
+
+
+def ragged_range(first: Ints, counts: Ints) -> tuple[Ints, Ints]:
+    """Join the ranges `first[i] ... first[i] + counts[i] - 1`. Return each item's i and value."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) + (first - np.cumsum(counts) + counts)[owner]
+
+
+def bearings(vectors: Floats) -> Floats:
+    """Return the direction of each plane vector, in radians from the x axis."""
+    return np.arctan2(vectors[..., 1], vectors[..., 0])
+
+
+def unit_vectors(angles: Floats) -> Floats:
+    """Return the (..., 2) vectors of length 1 in these directions."""
+    return np.stack([np.cos(angles), np.sin(angles)], axis=-1)
+
+
+def rotated(vectors: Floats, angle: float) -> Floats:
+    """Turn plane vectors anticlockwise."""
+    return vectors @ np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])

@@ -11,6 +11,9 @@ from .errors import InputError
 from .grid import Grid
 from .importance import Importance, Point
 from .roadmap import Roadmap
+from .walls import Walls
+
+_CRACK = 1e-6  # m
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class GeoOrigin:
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """Free space inside an outline. Obstacles stop robots, but neither sensing nor radio."""
+    """Free space inside an outline. It is the ground to cover, and the ground to drive on."""
 
     outline: shapely.Geometry  # a polygon, or several, without the obstacles cut out
     region: shapely.Geometry  # the free space
@@ -43,6 +46,7 @@ class Field:
     importance: Importance = Importance()
     disk: Disk | None = None
     geo_origin: GeoOrigin | None = None
+    low: shapely.Geometry | None = None  # not free, but open to sight and radio, as a pond is
     _roadmaps: dict[float, Roadmap] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
@@ -51,13 +55,18 @@ class Field:
         shape: Disk | shapely.Geometry,
         resolution: float,
         obstacles: Iterable[shapely.Geometry] = (),
+        low_obstacles: Iterable[shapely.Geometry] = (),
     ) -> "Field":
         """Cut obstacles out of a disk or a polygon. A polygon's holes are obstacles too."""
         disk = shape if isinstance(shape, Disk) else None
         area = shape.polygon() if isinstance(shape, Disk) else shape
         shells = shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(area)))
         region = area.difference(shapely.union_all(list(obstacles)))
-        return cls(shapely.union_all(shells), region, resolution, disk=disk)
+        low = None
+        if flat := list(low_obstacles):
+            low = _polygons(region.intersection(shapely.union_all(flat)))
+            region = region.difference(shapely.union_all(flat))
+        return cls(shapely.union_all(shells), region, resolution, disk=disk, low=low)
 
     @property
     def area(self) -> float:
@@ -69,6 +78,20 @@ class Field:
         """Return what lies inside the outline and is not free."""
         parts = shapely.get_parts(self.outline.difference(self.region))
         return tuple(part for part in parts if part.area > 1e-12 * self.area)
+
+    @cached_property
+    def open_space(self) -> shapely.Geometry:
+        """Return the space that sight and radio pass freely: what is free, and what is low."""
+        if self.low is None or self.low.is_empty:
+            return self.region
+        # Rounding leaves cracks between the two, and a crack would be a wall.
+        return self.region.union(self.low.buffer(_CRACK, join_style="mitre"))
+
+    @cached_property
+    def walls(self) -> Walls | None:
+        """Return the edges of the open space, or None if no line inside it can meet one."""
+        space = self.open_space
+        return Walls(space) if space.convex_hull.area > space.area * (1 + 1e-9) else None
 
     @cached_property
     def grid(self) -> Grid:
@@ -93,3 +116,9 @@ class Field:
                 raise InputError(f"robot: the field has no place {clearance:g} m from its walls")
             self._roadmaps[clearance] = Roadmap(space)
         return self._roadmaps[clearance]
+
+
+def _polygons(geometry: shapely.Geometry) -> shapely.MultiPolygon:
+    """Drop the lines and points that are left where two areas only touch."""
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))

@@ -1,6 +1,6 @@
 """The sensors, as one array per property."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,8 +23,10 @@ class Fleet:
     energy: Floats  # J
     move_cost: Floats  # J/m
     yaw: Floats  # rad, the heading at the start
+    field_of_view: Floats = field(default_factory=lambda: np.array(2 * np.pi))  # rad
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "field_of_view", np.broadcast_to(self.field_of_view, len(self)))
         for name in (column.name for column in fields(self) if column.name != "ids"):
             dtype = bool if name == "mobile" else float
             object.__setattr__(self, name, frozen(getattr(self, name), dtype))
@@ -38,11 +40,12 @@ class Fleet:
         move_cost: ArrayLike = MOVE_COST,
         mobile: ArrayLike = True,
         yaw: ArrayLike = 0.0,
+        field_of_view: ArrayLike = 2 * np.pi,
     ) -> "Fleet":
         """Build `robot_0`, `robot_1`, ... from one value per sensor, or one value for all."""
         points = np.asarray(positions, dtype=float).reshape(-1, 2)
         count = len(points)
-        given = mobile, sensing_range, energy, move_cost, yaw
+        given = mobile, sensing_range, energy, move_cost, yaw, field_of_view
         columns = (np.broadcast_to(values, count) for values in given)
         return cls(tuple(f"robot_{index}" for index in range(count)), points, *columns)
 
@@ -57,7 +60,8 @@ class Fleet:
 
     def interchangeable(self, which: Bools | Ints, energy: Floats) -> bool:
         """Tell whether these sensors may swap goals, when the fleet has `energy` joules left."""
-        same_kind = not (np.ptp(self.sensing_range[which]) or np.ptp(self.move_cost[which]))
+        traits = self.sensing_range, self.field_of_view, self.move_cost
+        same_kind = not any(np.ptp(trait[which]) for trait in traits)
         return same_kind and bool(np.ptp(energy[which]) <= _SAME_ENERGY * energy[which].max())
 
     def energy_after(self, metres: Floats) -> Floats:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from .arrays import Bools, Floats
+from .arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,12 @@ class Grid:
         """Return the (P, 2) centres of the pixels that count, row by row from the south."""
         rows, columns = np.nonzero(self.inside)
         return np.column_stack([self.xs[columns], self.ys[rows]])
+
+    @cached_property
+    def points_before(self) -> Ints:
+        """Return how many of `points` come before each pixel, and before the end of each row."""
+        counted = np.pad(self.inside, ((0, 0), (1, 0)))
+        return np.cumsum(counted.astype(np.intp)).reshape(counted.shape)
 
     def image(self, values: Floats, outside: float = 0.0) -> Floats:
         """Spread one value per point over the (rows, columns) box."""

@@ -9,6 +9,8 @@ from .arrays import Floats
 
 Point = tuple[float, float]
 
+_TAIL = 5  # σ beyond which a bump is as good as 0
+
 
 @dataclass(frozen=True)
 class Spot:
@@ -46,6 +48,23 @@ class Importance:
     barrier: tuple[Point, ...] = ()  # the corners of a line
     spread: float = 1.0  # m, the σ of the bumps on targets and the barrier
     image: Raster | None = None
+
+    @property
+    def even(self) -> bool:
+        """Tell whether every place matters the same."""
+        return not (self.spots or self.targets or self.barrier or self.image)
+
+    def details(self) -> list[tuple[shapely.Geometry, float]]:
+        """Return the areas in which the importance varies, and over how many metres it does."""
+        bumps = [(shapely.Point(spot.center), spot.sigma) for spot in self.spots]
+        bumps += [(shapely.Point(target), self.spread) for target in self.targets]
+        if self.barrier:
+            bumps.append((shapely.LineString(self.barrier), self.spread))
+        found = [(core.buffer(_TAIL * sigma, quad_segs=4), sigma) for core, sigma in bumps]
+        if self.image is not None:
+            frame = shapely.box(*self.image.bounds)
+            found.append((frame, float(np.sqrt(frame.area / self.image.values.size))))
+        return found
 
     def density(self, points: Floats) -> Floats:
         """Return the importance at each of the (P, 2) points."""

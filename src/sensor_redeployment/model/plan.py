@@ -17,6 +17,9 @@ class Plan:
     corona_width: float | None = None  # m, if the layout is built on coronas
     sensor_budget: Floats | None = None  # (N,) J that each sensor may spend on driving
     total_budget: float | None = None  # J that the whole fleet may spend on driving
+    headings: Floats | None = None  # (N,) rad at the goals, if a sensor has a field of view
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "goals", frozen(self.goals))
+        if self.headings is not None:
+            object.__setattr__(self, "headings", frozen(self.headings))

@@ -8,10 +8,12 @@ from typing import Literal
 class Radio:
     """The radio that every sensor carries. The sink has the same range and unlimited energy."""
 
-    range: float = 25.0  # m
+    range: float = 25.0  # m, in the open
     send: float = 5.0e-4  # J/bit
     receive: float = 2.5e-4  # J/bit
     message_bits: int = 1000
+    path_loss_exponent: float = 3.0
+    wall_loss: float = 0.0  # dB for each wall
 
     @property
     def send_cost(self) -> float:

@@ -3,14 +3,19 @@
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
+
+import numpy as np
 
 from .arrays import Bools, Floats, frozen
 from .body import Body
 from .field import Field
 from .fleet import Fleet
+from .imperfections import Imperfections
+from .links import LinkModel
 from .radio import Radio, Traffic
 from .roadmap import Roadmap
+from .sensing import Sensing
 
 
 @dataclass(frozen=True)
@@ -39,14 +44,50 @@ class Scenario:
     name: str = "scenario"
     document: Mapping[str, Any] = dataclasses.field(default_factory=dict)  # as read, with defaults
     warnings: tuple[str, ...] = ()  # doubts about the files it was read from
+    walls: Literal["block", "ignore"] | None = None  # to sight; None ignores them, and warns
+    other_sinks: Floats = dataclasses.field(default_factory=lambda: np.empty((0, 2)))  # m
+    imperfections: Imperfections | None = None  # None makes simulated robots perfect
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sink", frozen(self.sink))
 
     @property
+    def sinks(self) -> Floats:
+        """Return the (K, 2) places of all sinks; `sink` is the first."""
+        return np.vstack([self.sink, self.other_sinks])
+
+    @property
+    def sensing(self) -> Sensing:
+        """Return the model of what the fleet's sensors see."""
+        fleet = self.fleet
+        walls = self.field.walls if self.walls == "block" else None
+        return Sensing(fleet.sensing_range, fleet.field_of_view, fleet.yaw, walls)
+
+    @property
+    def links(self) -> LinkModel:
+        """Return the model of who hears whom."""
+        return LinkModel(self.radio, self.field.walls if self.radio.wall_loss else None)
+
+    @property
     def roadmap(self) -> Roadmap:
         """Return the places and paths open to this scenario's sensors."""
         return self.field.roadmap(self.robot.clearance if self.robot else 0.0)
+
+    def corona_width(self, planned: float | None = None) -> float:
+        """Return the metres between coronas: the scenario's, the plan's, or the radio range."""
+        return self.traffic.corona_width or planned or self.radio.range
+
+    def facing(self, headings: Floats | None) -> "Scenario":
+        """Return the scenario with the sensors turned to these headings, if there are any."""
+        return self if headings is None else replace(self, fleet=replace(self.fleet, yaw=headings))
+
+    def headings_with(self, which: Bools, headings: Floats | None) -> Floats | None:
+        """Return the whole fleet's headings once some sensors have turned, if any do."""
+        if headings is None:
+            return None
+        turned = self.fleet.yaw.copy()
+        turned[which] = headings
+        return turned
 
     def resumed(self, positions: Floats, energy: Floats, alive: Bools) -> "Scenario":
         """Return the scenario of the living sensors, from where they are with what they have."""

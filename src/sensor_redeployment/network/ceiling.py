@@ -3,19 +3,19 @@
 import numpy as np
 
 from ..model import Floats, Scenario
-from ..model.arrays import lengths
+from ..model.sinks import sink_distance
 
 
 def least_hops(scenario: Scenario, coverage: float) -> Floats:
     """Return the fewest hops from each of the pixels nearest the sink that make up `coverage`.
 
     A pixel is seen from as far off as the longest sensing range allows, and every hop gains a
-    full radio range.
+    full radio range. Walls only shorten both, so this holds among them too.
     """
     points = scenario.field.grid.points
     count = int(np.ceil(coverage * len(points) * (1 - 1e-12)))
-    beyond = np.sort(lengths(points - scenario.sink))[:count] - scenario.fleet.sensing_range.max()
-    return np.maximum(1, np.ceil(beyond / scenario.radio.range - 1e-4))
+    distances = np.sort(sink_distance(points, scenario.sinks))[:count]
+    return scenario.links.least_hops(distances - scenario.sensing.radii.max())
 
 
 def round_cost(scenario: Scenario, coverage: float) -> float:

@@ -7,7 +7,7 @@ routing chooses among those a hop nearer the sink.
 import numpy as np
 
 from ..model import Floats, Ints
-from .links import SINK, Links, groups_of, hops_from, joined, links_between
+from .links import SINK, Links, groups_of, joined
 from .routes import Routes
 from .sources import Sources
 
@@ -73,22 +73,18 @@ class GreedyRouter:
 
         A sensor with no such way to the sink takes the fewest hops to one that has.
         """
-        positions, groups = self._sources.positions, groups_of(corona)
+        groups = groups_of(corona)
         served = self._sources.hops == 1
         for outer, inner in zip(groups[1:], groups, strict=False):
             served[self._link(outer[~served[outer]], inner[served[inner]])] = True
-        detour = np.zeros(len(corona), dtype=np.intp)
-        detour[~served] = hops_from(
-            positions[~served], positions[served], self._sources.radio.range
-        )
+        detour = self._sources.graph.hops_to(served)
         self._link_levels(detour + 1)
         return np.where(served, corona, len(groups) + detour)
 
     def _link(self, senders: Ints, receivers: Ints) -> Ints:
         """Add the links between two groups, and return the senders that have one."""
-        positions, radio_range = self._sources.positions, self._sources.radio.range
-        degree = max(16, _LINKS // len(positions))
-        links, complete = links_between(positions, senders, receivers, radio_range, degree)
+        degree = max(16, _LINKS // len(self._sources))
+        links, complete = self._sources.graph.between(senders, receivers, degree)
         self._parts.append(links)
         self.sampled |= not complete
         return links[0]

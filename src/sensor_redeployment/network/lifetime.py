@@ -20,6 +20,7 @@ class Lifetime:
     cut_off: Bools  # (N,) alive, with no way to the sink
     dying: Bools  # (N,) cannot pay for the next round
     delivered_coverage: float
+    delivered_pixels: float  # the share of the field's pixels whose message arrives
     start_energy: Floats  # (N,) J before the first round
     energy: Floats  # (N,) J after the last
     depletion: Floats  # (C,) mean J per sensor and round

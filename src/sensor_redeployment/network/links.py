@@ -1,15 +1,14 @@
-"""Who can hear whom, found without listing every pair in a crowd."""
+"""Links that distance alone decides, found without listing every pair in a crowd."""
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..model import Floats, Ints
 from ..model.arrays import lengths
+from ..model.links import ROUNDING
 
 SINK = -1  # stands for the sink among receivers
 Links = tuple[Ints, Ints]  # senders and receivers
-
-_ROUNDING = 1 + 1e-9  # a link of exactly the radio range holds
 
 
 def hop_counts(positions: Floats, sink: Floats, radio_range: float) -> Ints:
@@ -19,7 +18,7 @@ def hop_counts(positions: Floats, sink: Floats, radio_range: float) -> Ints:
 
 def hops_from(positions: Floats, targets: Floats, radio_range: float) -> Ints:
     """Return the fewest hops from each sensor to any of the targets, or 0 without a way."""
-    reach = radio_range * _ROUNDING
+    reach = radio_range * ROUNDING
     hops = np.zeros(len(positions), dtype=np.intp)
     distance = lengths(positions - targets[0])
     order = np.argsort(distance)
@@ -44,7 +43,7 @@ def links_between(
     """
     if not len(senders) or not len(receivers):
         return (senders[:0], receivers[:0]), True
-    reach = radio_range * _ROUNDING
+    reach = radio_range * ROUNDING
     near, far = _tree(positions[senders]), _tree(positions[receivers])
     wanted = degree * max(len(senders), len(receivers))
     few = len(senders) * len(receivers) <= wanted

@@ -18,7 +18,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from ..model import Bools, Floats, Ints
-from .links import SINK, Links, groups_of, joined, links_between
+from .links import SINK, Links, groups_of, joined
 from .routes import Routes
 from .sources import Sources
 
@@ -177,5 +177,4 @@ class _Network:
         return joined(parts, len(self._sources))
 
     def _between(self, senders: Ints, receivers: Ints) -> Links:
-        sources = self._sources
-        return links_between(sources.positions, senders, receivers, sources.radio.range, _DEGREE)[0]
+        return self._sources.graph.between(senders, receivers, _DEGREE)[0]

@@ -44,8 +44,8 @@ class TrafficRun:
         rounds: int = 0,
     ) -> None:
         self._scenario = scenario
-        self.corona_width = scenario.traffic.corona_width or corona_width or scenario.radio.range
-        self._coronas = corona_count(scenario.field, scenario.sink, self.corona_width)
+        self.corona_width = scenario.corona_width(corona_width)
+        self._coronas = corona_count(scenario.field, scenario.sinks, self.corona_width)
         self.rounds = self._origin = rounds
         self._log = EnergyLog(len(positions), self._coronas)
         self._spent = np.zeros(len(positions))  # J on traffic, in the stretches that are over
@@ -63,13 +63,22 @@ class TrafficRun:
         """Tell who cannot pay for the next round."""
         return self._affordable <= self._played
 
-    def relocate(self, positions: Floats, energy: Floats, alive: Bools | None = None) -> None:
+    def relocate(
+        self,
+        positions: Floats,
+        energy: Floats,
+        alive: Bools | None = None,
+        headings: Floats | None = None,
+    ) -> None:
         """Go on from a new layout. A sensor with no place, or no energy in the scenario, is out."""
+        self._scenario = self._scenario.facing(headings)
         scenario, placed = self._scenario, np.isfinite(positions[:, 0] + positions[:, 1])
         self.positions, self.energy = frozen(positions), frozen(np.fmax(energy, 0.0))
         self.alive = placed & (scenario.fleet.energy > 0) & (True if alive is None else alive)
         places = np.where(placed[:, None], positions, scenario.fleet.positions)
-        self.corona = corona_of(places, scenario.sink, self.corona_width).clip(0, self._coronas - 1)
+        self.corona = corona_of(places, scenario.sinks, self.corona_width).clip(
+            0, self._coronas - 1
+        )
         self._sources = sources = Sources.of(scenario, self.positions, self.alive)
         self.cut_off = self.alive.copy()
         self.cut_off[sources.indices] = False
@@ -122,6 +131,7 @@ class TrafficRun:
             cut_off=self.cut_off,
             dying=self.dying,
             delivered_coverage=self.delivered_coverage,
+            delivered_pixels=self._sources.pixel_share,
             start_energy=self._start_energy,
             energy=self.energy,
             depletion=self.depletion(),

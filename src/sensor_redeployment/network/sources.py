@@ -1,43 +1,70 @@
-"""The sensors that reach the sink, and the messages that they make."""
+"""The sensors that reach a sink, and the messages that they make."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ..coverage.sensing import covered_pixels, nearest_sensor, pixels_seen
-from ..model import Bools, Floats, Ints, Radio, Scenario
-from .links import hop_counts
+from ..coverage.sensing import nearest_sensor, pixels_seen, seen_pixels, true_coverage
+from ..model import Bools, Field, Floats, Ints, Radio, Scenario
+from ..model.footprints import Footprints
+from ..model.links import LinkModel
+from .graph import Graph, link_graph
 
 
 @dataclass(frozen=True, eq=False)
 class Sources:
-    """The M living sensors with a way to the sink. Routing numbers them from 0 to M - 1."""
+    """The M living sensors with a way to a sink. Routing numbers them from 0 to M - 1."""
 
     indices: Ints  # their places in the fleet
     positions: Floats  # (M, 2) m
-    hops: Ints  # the fewest to the sink, from 1
+    graph: Graph
+    footprints: Footprints
     messages: Floats  # that each makes in a round
-    coverage: float  # the share of the field's pixels that they see
+    pixel_share: float  # of the field's pixels, that they see
+    field: Field
     radio: Radio
 
     @classmethod
-    def of(cls, scenario: Scenario, positions: Floats, alive: Bools) -> "Sources":
-        """Find them in a layout. Pixels go to connected sensors only."""
-        field, living = scenario.field, np.flatnonzero(alive)
-        hops = hop_counts(positions[living], scenario.sink, scenario.radio.range)
-        indices = living[hops > 0]
-        layout = field, positions[indices], scenario.fleet.sensing_range[indices]
+    def of(
+        cls, scenario: Scenario, positions: Floats, alive: Bools, links: LinkModel | None = None
+    ) -> "Sources":
+        """Find them in a layout, by the scenario's links or others. Only they report pixels."""
+        grid = scenario.field.grid
+        living = np.flatnonzero(alive)
+        graph = link_graph(links or scenario.links, positions[living], scenario.sinks)
+        indices = living[graph.hops > 0]
+        footprints = scenario.sensing.footprints(positions[indices], indices)
         if scenario.traffic.reporting == "all":
-            seen, messages = covered_pixels(*layout), pixels_seen(*layout)
+            seen = seen_pixels(grid, footprints)
+            messages = pixels_seen(grid, footprints)
         else:
-            owners = nearest_sensor(*layout)
+            owners = nearest_sensor(grid, footprints)
             seen = owners >= 0
             messages = np.bincount(owners[seen], minlength=len(indices))
-        made, coverage = messages.astype(float), float(seen.mean())
-        return cls(indices, positions[indices], hops[hops > 0], made, coverage, scenario.radio)
+        return cls(
+            indices=indices,
+            positions=positions[indices],
+            graph=graph.connected(),
+            footprints=footprints,
+            messages=messages.astype(float),
+            pixel_share=float(seen.mean()),
+            field=scenario.field,
+            radio=scenario.radio,
+        )
 
     def __len__(self) -> int:
         return len(self.indices)
+
+    @property
+    def hops(self) -> Ints:
+        """Return the fewest hops from each to a sink, from 1."""
+        return self.graph.hops
+
+    @cached_property
+    def coverage(self) -> float:
+        """Return the true share of the field that they see, or 0 if they make no message."""
+        return true_coverage(self.field, self.footprints) if self.messages.any() else 0.0
 
     def band_rounds(self, bands: Ints, energy: Floats) -> float:
         """Return the rounds until a band is empty, if its sensors share its load evenly.

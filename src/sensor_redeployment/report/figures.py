@@ -46,7 +46,9 @@ def _before_and_after(result: Result) -> Figure:
     ):
         life, charge = outcome.life, charge_at(scenario.fleet, outcome, shown)
         draw_coronas(axes, scenario, life.corona_width, len(life.depletion))
-        draw_sensors(axes, scenario, outcome.positions, charge, life.cut_off)
+        draw_sensors(
+            axes, scenario.facing(outcome.headings), outcome.positions, charge, life.cut_off
+        )
         if len(scenario.fleet) <= _MOST_ROUTED:
             senders, receivers, load = life.routes
             places = np.vstack([outcome.positions, scenario.sink])  # the sink is receiver -1
@@ -66,7 +68,7 @@ def _animation(result: Result) -> bytes:
     canvas, frames = FigureCanvasAgg(figure), []
     for title, positions, charge, cut_off in _moments(result):
         axes.set_title(title)
-        draw_sensors(axes, scenario, positions, charge, cut_off)
+        draw_sensors(axes, scenario.facing(result.after.headings), positions, charge, cut_off)
         canvas.draw()
         figure.set_layout_engine("none")  # later frames keep the first one's layout
         picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")

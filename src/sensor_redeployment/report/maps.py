@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.collections import Collection, EllipseCollection, LineCollection, PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, PathPatch
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from shapely.geometry.polygon import orient
 
 from ..model import Bools, Floats, Scenario
+from ..model.footprints import Disks, Footprints
 from .palette import BATTERY, COLOURS
 from .scene import grid_box, importance_picture
 
@@ -60,16 +61,13 @@ def draw_lines(axes: Axes, starts: Floats, ends: Floats, widths: ArrayLike = 0.8
 def draw_sensors(
     axes: Axes, scenario: Scenario, positions: Floats, charge: Floats, cut_off: Bools
 ) -> None:
-    """Draw sensing disks, and sensors coloured by charge: static ones square, cut-off hollow."""
+    """Draw what is seen, and sensors coloured by charge: static ones square, cut-off hollow."""
     fleet = scenario.fleet
     many = len(fleet) > _MOST_VECTORS
     for kind, colour in ((cut_off, "unheard"), (~cut_off, "covered")):
-        across = 2 * fleet.sensing_range[kind]
-        disks = EllipseCollection(
-            across, across, 0, units="xy", offsets=positions[kind], offset_transform=axes.transData
-        )
-        disks.set(facecolor=COLOURS[colour], linewidth=0, zorder=1, rasterized=many)
-        axes.add_collection(disks, autolim=False).set_clip_path(axes.patches[0])
+        shapes = _shapes(axes, scenario.sensing.footprints(positions[kind], kind))
+        shapes.set(facecolor=COLOURS[colour], linewidth=0, zorder=1, rasterized=many)
+        axes.add_collection(shapes, autolim=False).set_clip_path(axes.patches[0])
     spacing = np.sqrt(scenario.field.area / len(fleet)) / _extent(scenario).max() * 72 * _SIDE
     diameter = float(np.clip(0.38 * spacing, 0.8, 10))  # points
     faces = np.where(cut_off[:, None], 1.0, _BATTERY_MAP(charge))
@@ -82,12 +80,23 @@ def draw_sensors(
             dots.set(linewidth=edges[group], edgecolor=COLOURS["ink"], zorder=5, rasterized=many)
 
 
+def _shapes(axes: Axes, footprints: Footprints) -> Collection:
+    if not isinstance(footprints, Disks):
+        return PolyCollection([shapely.get_coordinates(one) for one in footprints.polygons()])
+    across = 2 * footprints.ranges
+    return EllipseCollection(
+        across, across, 0, units="xy", offsets=footprints.centres, offset_transform=axes.transData
+    )
+
+
 def _draw_field(axes: Axes, scenario: Scenario) -> None:
     field, importance = scenario.field, scenario.field.importance
     axes.add_patch(PathPatch(_path(field.outline), fill=False, color=COLOURS["faint"], zorder=3))
     if field.obstacles:
         walls = _path(shapely.MultiPolygon(field.obstacles))
         axes.add_patch(PathPatch(walls, facecolor=COLOURS["obstacle"], linewidth=0, zorder=3))
+    if field.low is not None and not field.low.is_empty:
+        axes.add_patch(PathPatch(_path(field.low), facecolor=COLOURS["low"], linewidth=0, zorder=3))
     if picture := importance_picture(field):
         (left, bottom), (right, top) = grid_box(field).tolist()
         axes.imshow(np.asarray(picture), extent=(left, right, bottom, top), zorder=2)

@@ -14,6 +14,7 @@ COLOURS = {
     "covered": "#d5e8f6",
     "unheard": "#f6dcc3",
     "obstacle": "#6b7480",
+    "low": "#c3c9d1",
     "importance": "#009e73",
     "route": "#0072b2",
     "before": "#e69f00",

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from PIL import Image, ImageColor
 
 from ..mission.result import Outcome, Result
-from ..model import Field, Fleet, Floats
+from ..model import Field, Floats, Scenario
 from .batteries import charge_at, compared_round
 from .palette import BATTERY, COLOURS
 from .tracks import Tracks
@@ -35,10 +35,10 @@ def scene_of(result: Result, tracks: Tracks) -> dict[str, Any]:
         "sink": (scenario.sink - origin).tolist(),
         "ids": fleet.ids,
         "mobile": _packed(fleet.mobile, "u1"),
-        "range": _packed(fleet.sensing_range),
+        "range": _packed(scenario.sensing.radii),
         "bodyRadius": scenario.robot.radius if scenario.robot else 0.0,
-        "before": _layout(fleet, result.before, origin, shown),
-        "after": _layout(fleet, result.after, origin, shown),
+        "before": _layout(scenario, result.before, origin, shown),
+        "after": _layout(scenario, result.after, origin, shown),
         "charges": _percent([charge_at(fleet, result.after, moment) for moment in rounds]),
         "tracks": {
             "offsets": _packed(tracks.offsets, "<u4"),
@@ -88,6 +88,7 @@ def _field(field: Field, origin: Floats) -> dict[str, Any]:
         "area": field.area,
         "outline": rings(field.outline),
         "region": rings(field.region),
+        "low": [] if field.low is None else rings(field.low),
         "targets": _packed(np.reshape(field.importance.targets, (-1, 2)) - origin),
         "barrier": _packed(np.reshape(field.importance.barrier, (-1, 2)) - origin),
         "importance": wash,
@@ -95,20 +96,34 @@ def _field(field: Field, origin: Floats) -> dict[str, Any]:
     }
 
 
-def _layout(fleet: Fleet, outcome: Outcome, origin: Floats, shown: int) -> dict[str, Any]:
+def _layout(scenario: Scenario, outcome: Outcome, origin: Floats, shown: int) -> dict[str, Any]:
     life = outcome.life
     heaviest = np.argsort(life.routes[2])[-MOST_LINKS:]
     senders, receivers, load = (column[heaviest] for column in life.routes)
     return {
         "positions": _packed(outcome.positions - origin),
-        "charge": _percent(charge_at(fleet, outcome, shown)),
+        "charge": _percent(charge_at(scenario.fleet, outcome, shown)),
         "cutOff": _packed(life.cut_off, "u1"),
+        "footprints": _footprints(scenario, outcome, origin),
         "senders": _packed(senders, "<i4"),
         "receivers": _packed(receivers, "<i4"),
         "load": _packed(load),
         "rounds": int(life.rounds),
         "coronaWidth": float(life.corona_width),
         "coronas": len(life.depletion),
+    }
+
+
+def _footprints(scenario: Scenario, outcome: Outcome, origin: Floats) -> dict[str, str] | None:
+    """Return all corners, and where each sensor's begin. The script draws plain disks itself."""
+    if scenario.sensing.open_disks:
+        return None
+    footprints = scenario.sensing.footprints(outcome.positions, headings=outcome.headings)
+    polygons = footprints.polygons(per_quarter=8)
+    firsts = np.r_[0, np.cumsum(shapely.get_num_coordinates(polygons))]
+    return {
+        "corners": _packed(shapely.get_coordinates(polygons) - origin),
+        "firsts": _packed(firsts, "<u4"),
     }
 
 

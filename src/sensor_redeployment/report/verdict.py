@@ -57,6 +57,8 @@ def _coverage(result: Result) -> Card:
     before, after = result.before.metrics, result.metrics
     kinds = (kind for kind in ("target", "barrier") if f"{kind}_coverage" in after)
     notes = [f"{kind} coverage {percent(after[f'{kind}_coverage'])}" for kind in kinds]
+    if (in_sight := percent(after["visible_coverage"])) != percent(after["coverage"]):
+        notes.append(f"{in_sight} in sight, the rest through walls")
     delivered = percent(after["delivered_coverage"])
     lost = delivered != percent(after["coverage"])
     return Card(

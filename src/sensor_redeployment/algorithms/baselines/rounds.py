@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...coverage.sensing import area_coverage
+from ...coverage.disks import area_coverage
 from ...model import Floats, Plan, Scenario
 from ...model.arrays import lengths
 from ..centroidal import unstacked

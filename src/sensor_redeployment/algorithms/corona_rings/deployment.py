@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...coverage.sensing import area_coverage
+from ...coverage.disks import area_coverage
 from ...model import Floats, Ints, Plan, Scenario, UnsupportedScenario
 from ...model.arrays import lengths
 from ...network.links import hop_counts

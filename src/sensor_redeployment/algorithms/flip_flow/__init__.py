@@ -12,9 +12,8 @@ import shapely
 from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
 
-from ...coverage.spans import ragged_range
 from ...model import Floats, Ints, Plan, Scenario
-from ...model.arrays import lengths
+from ...model.arrays import lengths, ragged_range
 from ...network.links import groups_of
 from ..goals import feasible_goals
 from ..settings import setting

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...coverage.sensing import weighted_coverage
+from ...coverage.disks import weighted_coverage
 from ...model import Bools, Ints, Plan, Scenario
 from ..link_margin import link_length
 from ..settings import setting

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from ...coverage.spans import RIM, disk_counts, disk_spans, in_pixels, row_sums
+from ...coverage.spans import disk_counts, in_pixels, row_sums
 from ...model import Bools, Field, Floats, Grid, Ints
+from ...model.footprints import RIM, Disks
 
 Stamp = tuple[tuple[slice, slice], Bools]  # a disk: its window in the image, and its pixels there
 
@@ -58,7 +59,7 @@ class Tally:
         x, y = in_pixels(self.grid, positions[sensors]).T
         squared = (self.ranges[sensors] * RIM / self.grid.resolution) ** 2
         totals, width = np.zeros(len(sensors)), len(self.grid.xs) + 1
-        for trial, row, first, stop in disk_spans(self.grid, places, self.ranges[sensors]):
+        for trial, row, first, stop in Disks(places, self.ranges[sensors]).pixel_spans(self.grid):
             chord = squared[trial] - (row - y[trial]) ** 2  # of the disk where it stands now
             half, middle, offset = np.sqrt(np.maximum(chord, 0.0)), x[trial], row * width
             own_first = np.ceil(middle - half).astype(np.intp).clip(first, stop)

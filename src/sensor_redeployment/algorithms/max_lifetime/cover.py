@@ -3,9 +3,10 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...coverage.spans import disk_counts, disk_sums
+from ...coverage.spans import disk_counts, sums_over
 from ...model import Bools, Floats, Ints
 from ...model.arrays import lengths
+from ...model.footprints import Disks
 from ...network.links import hops_from
 from .draft import Draft
 
@@ -47,7 +48,7 @@ def cover(draft: Draft, share: float, edge_bonus: float, spread: float) -> None:
         wanted = worth[missing > 1e-6].sum(axis=0) * unseen
         radius, vacant = ranges[draft.waiting].max(), draft.vacant()
         gain = np.zeros(len(vacant))
-        gain[vacant] = disk_sums(grid, wanted, sites.points[vacant], radius)
+        gain[vacant] = sums_over(grid, wanted, Disks(sites.points[vacant], radius))
         score = np.where(_in_reach(draft), gain * bias, 0.0)
         if score.max() > 0.1 * gain.max() + 1e-6:
             chosen = _scattered(draft, score, 2 * radius)

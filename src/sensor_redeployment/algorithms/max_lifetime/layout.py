@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from ...coverage.sensing import weighted_coverage
+from ...coverage.disks import weighted_coverage
 from ...model import Bools, Floats, Ints, Scenario
 from ...model.arrays import lengths
 from ...model.body import goal_gap
@@ -117,7 +117,7 @@ class Problem:
             distance = self.scenario.roadmap.distance(fleet.positions, positions)
         energy = fleet.energy_after(np.nan_to_num(distance))
         sources, routes, rounds = self.sources(positions), Routes.none(), 0.0
-        if sources.coverage > 0:
+        if sources.pixel_share > 0:
             optimum = optimal_routes(sources, energy[sources.indices], spare_others=False)
             routes, rounds = optimum.routes, optimum.rounds
         faults = len(positions) - len(sources) + self._too_close(positions)
@@ -126,7 +126,7 @@ class Problem:
 
     def _surplus(self, sources: Sources) -> Floats:
         """Return what the sources see beyond the share asked for, by each measure."""
-        shares = [sources.coverage]
+        shares = [sources.pixel_share]
         if len(self.measures) > 1:
             ranges = self.scenario.fleet.sensing_range[sources.indices]
             shares.append(weighted_coverage(self.scenario.field, sources.positions, ranges) + 1e-9)

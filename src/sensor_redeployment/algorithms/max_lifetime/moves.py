@@ -6,9 +6,10 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...coverage.owners import pixel_owners
-from ...coverage.spans import disk_counts, disk_sums
+from ...coverage.spans import disk_counts, sums_over
 from ...model import Bools, Floats
 from ...model.arrays import lengths
+from ...model.footprints import Disks
 from .. import max_coverage
 from ..goals import feasible_goals
 from .cover import connect, cover
@@ -65,7 +66,7 @@ def move_idle(problem: Problem, layout: Layout, rng: np.random.Generator) -> Lay
         np.arange(count), min(count, 8)
     ):  # lifting one may leave its twin alone
         alone = grid.inside & (disk_counts(grid, positions[~lifted], ranges[~lifted]) == 1)
-        share = disk_sums(grid, alone, positions, ranges) / (
+        share = sums_over(grid, alone, Disks(positions, ranges)) / (
             np.pi * (ranges / grid.resolution) ** 2
         )
         usefulness = np.where(fleet.mobile & ~lifted, (share + strain) * luck, np.inf)

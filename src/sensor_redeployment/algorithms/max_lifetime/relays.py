@@ -11,6 +11,7 @@ from scipy.spatial import cKDTree
 from ...coverage.sensing import pixels_seen
 from ...model import Floats, Ints
 from ...model.arrays import lengths
+from ...model.footprints import Disks
 from ...network.links import hop_counts, joined, links_between
 from ...network.sources import Sources
 from .draft import Draft
@@ -60,7 +61,7 @@ def _pour(draft: Draft, sources: Sources, points: Floats, hops: Ints) -> Floats:
     seen = np.zeros(count)
     if scenario.traffic.reporting == "all":
         radius = fleet.sensing_range[waiting].mean()
-        seen = pixels_seen(scenario.field, points, np.full(count, radius)) / unit
+        seen = pixels_seen(scenario.field.grid, Disks(points, radius)) / unit
     # Columns: flows, the drain that the sensors added at each point bear, and one battery's drain.
     upper = bmat([[joules, -identity(count), coo_matrix(-energy[:, None])]])
     total = coo_matrix(np.ones((1, count))), coo_matrix([[-float(len(waiting))]])

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import coo_matrix, csr_matrix
 
-from ...coverage.spans import RIM, disk_spans, ragged_range
 from ...model import Floats, Grid, Ints
+from ...model.arrays import ragged_range
+from ...model.footprints import RIM, Disks
 from .layout import Problem
 
 DIRECTIONS = np.array([[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]])
@@ -56,7 +57,7 @@ def _nearby_pixels(
     grid: Grid, positions: Floats, radii: Floats
 ) -> tuple[Ints, Ints, Floats, Floats]:
     """Pair sensors with the pixels around them: sensor, pixel, and the offset in x and y."""
-    spans = zip(*disk_spans(grid, positions, radii), strict=True)
+    spans = zip(*Disks(positions, radii).pixel_spans(grid), strict=True)
     sensor, row, first, stop = map(np.concatenate, spans)
     span, column = ragged_range(first, np.maximum(stop - first, 0))
     inside = grid.inside[row[span], column]

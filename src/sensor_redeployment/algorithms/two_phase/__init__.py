@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from ...coverage.sensing import area_coverage
+from ...coverage.disks import area_coverage
 from ...model import Floats, Plan, Scenario, UnsupportedScenario
 from ...model.arrays import lengths
 from ..settings import setting

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from ...coverage.spans import disk_counts, disk_spans, ragged_range
+from ...coverage.spans import disk_counts
 from ...model import Floats, Ints, Scenario
+from ...model.arrays import ragged_range
+from ...model.footprints import Disks
 
 _STAY = -1  # in place of a target's number
 _LEAST_SAVING = 1e-9  # m; keeps rounding from exchanging the same pair for ever
@@ -100,6 +102,6 @@ class Refinement:
         """Return the flat indices of the field's pixels that a sensor would see from a target."""
         fleet, grid = self._scenario.fleet, self._scenario.field.grid
         place = fleet.positions[sensor] if target == _STAY else self._targets[target]
-        _, row, first, stop = next(disk_spans(grid, place, fleet.sensing_range[[sensor]]))
+        _, row, first, stop = next(Disks(place, fleet.sensing_range[[sensor]]).pixel_spans(grid))
         _, pixels = ragged_range(row * len(grid.xs) + first, stop - first)
         return pixels[grid.inside.ravel()[pixels]]

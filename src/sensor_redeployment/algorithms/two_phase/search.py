@@ -6,10 +6,11 @@ A layout is the (M, 2) places of the M mobile sensors, and a population a stack 
 import numpy as np
 import shapely
 
-from ...coverage.sensing import covered_pixels
-from ...coverage.spans import RIM, in_pixels, ragged_range, row_sums
+from ...coverage.disks import covered_pixels
+from ...coverage.spans import in_pixels, row_sums
 from ...model import Bools, Field, Fleet, Floats, Scenario
-from ...model.arrays import lengths
+from ...model.arrays import lengths, ragged_range
+from ...model.footprints import RIM
 from ..goals import feasible_goals
 
 _DRAWS = 20  # tries at a random place in free space, before a sensor is left at its start

@@ -3,7 +3,8 @@
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
-from ...coverage.sensing import sensing_metrics
+from ...coverage.disks import area_coverage, weighted_coverage
+from ...coverage.sensing import coverage_metrics
 from ...formats.bundled import share_path
 from ...formats.scenario import load_scenario
 from ...model import Plan, Scenario
@@ -31,13 +32,15 @@ def case(
 
 
 def movement(scenario: Scenario, plan: Plan) -> dict[str, Any]:
-    """Measure coverage and distances, without traffic."""
+    """Measure coverage on pixels, as the papers do, and distances. There is no traffic."""
     field, fleet = scenario.field, scenario.fleet
     distances = scenario.roadmap.distance(fleet.positions, plan.goals)[fleet.mobile]
     return {
         **plan.metrics,
-        **sensing_metrics(field, plan.goals, fleet.sensing_range),
-        "start_coverage": sensing_metrics(field, fleet.positions, fleet.sensing_range)["coverage"],
+        **coverage_metrics(scenario, plan.goals),
+        "coverage": area_coverage(field, plan.goals, fleet.sensing_range),
+        "weighted_coverage": weighted_coverage(field, plan.goals, fleet.sensing_range),
+        "start_coverage": area_coverage(field, fleet.positions, fleet.sensing_range),
         "total_distance": distances.sum(),
         "mean_distance": distances.mean(),
         "max_distance": distances.max(),

@@ -28,8 +28,8 @@ const colours = { ...scene.colours, battery: batteryColours(scene.colours.batter
 const count = scene.ids.length;
 const mobile = unpack(scene.mobile, Uint8Array);
 const range = unpack(scene.range);
-const [outline, region] = [scene.field.outline, scene.field.region].map((rings) =>
-  rings.reduce((path, ring) => trace(path, unpack(ring)), new Path2D()),
+const [outline, region, low] = ["outline", "region", "low"].map((name) =>
+  scene.field[name].reduce((path, ring) => trace(path, unpack(ring)), new Path2D()),
 );
 const importance = new Image();
 const tracks = {
@@ -38,6 +38,14 @@ const tracks = {
   times: unpack(scene.tracks.times),
   points: unpack(scene.tracks.points),
 };
+
+function footprintsOf(packed) {
+  const corners = unpack(packed.corners);
+  const firsts = unpack(packed.firsts, Uint32Array);
+  return Array.from({ length: count }, (_, sensor) =>
+    trace(new Path2D(), corners.subarray(2 * firsts[sensor], 2 * firsts[sensor + 1])),
+  );
+}
 
 function layoutOf(packed) {
   return {
@@ -48,6 +56,7 @@ function layoutOf(packed) {
     senders: unpack(packed.senders, Int32Array),
     receivers: unpack(packed.receivers, Int32Array),
     load: unpack(packed.load),
+    footprints: packed.footprints && footprintsOf(packed.footprints),
   };
 }
 
@@ -77,6 +86,7 @@ class FieldMap {
     const walls = new Path2D(outline);
     walls.addPath(region);
     this.fill(walls, colours.obstacle);
+    this.fill(low, colours.low);
     this.stroke(outline, colours.faint, 1.2);
     if (layers.paths) this.drawPaths();
     if (layers.fullLoad) this.drawRoutes();
@@ -135,11 +145,16 @@ class FieldMap {
     }
   }
 
+  /** Shade what is seen. Footprints that walls cut are known only where the sensors stand. */
   drawDisks() {
+    const { footprints, moving } = this.layout;
+    if (footprints && moving) return;
     for (const cutOff of [1, 0]) {
       this.pen.fillStyle = cutOff ? colours.unheard : colours.covered;
       for (let sensor = 0; sensor < count; sensor++) {
-        if (this.layout.cutOff[sensor] === cutOff) this.spot(sensor, range[sensor]);
+        if (this.layout.cutOff[sensor] !== cutOff) continue;
+        if (footprints) this.pen.fill(footprints[sensor]);
+        else this.spot(sensor, range[sensor]);
       }
     }
   }

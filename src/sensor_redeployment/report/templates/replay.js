@@ -37,7 +37,8 @@ function chargeAt(share) {
 function showMove(share) {
   const time = share * tracks.duration;
   const charge = chargeAt(0).map((left) => Math.round(100 + share * (left - 100)));
-  replay.layout = { ...after, positions: positionsAt(time), charge, cutOff: new Uint8Array(count) };
+  const cutOff = new Uint8Array(count);
+  replay.layout = { ...after, positions: positionsAt(time), charge, cutOff, moving: true };
   return `Moving: ${time.toFixed(1)} of ${tracks.duration.toFixed(1)} ${tracks.unit}`;
 }
 

@@ -1,0 +1,118 @@
+"""The link model: which nodes hear each other.
+
+A link of length d through w walls has the margin 10 n log10(range / d) - w wall_loss, in dB,
+and exists where that is at least 0. So each wall shortens the range by the same factor.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from .arrays import Bools, Floats, Ints, lengths
+from .radio import Radio
+from .walls import Walls
+
+ROUNDING = 1 + 1e-9  # a link of exactly its range holds
+_SWAY = 1 / 3  # of the slack: how far to either side the line of a planned link may come to lie
+
+
+@dataclass(frozen=True, eq=False)
+class LinkModel:
+    """A radio among `walls`. A planner asks for `slack`, so that links outlast sloppy parking."""
+
+    radio: Radio
+    walls: Walls | None = None  # None where they cost nothing
+    slack: float = 0.0  # m of range left unused
+
+    @property
+    def open_disks(self) -> bool:
+        """Tell whether distance alone decides a link."""
+        return self.walls is None
+
+    @property
+    def longest(self) -> float:
+        """Return the metres that no link exceeds."""
+        return self.radio.range - self.slack
+
+    def with_slack(self, slack: float) -> "LinkModel":
+        """Return the model of the links that would hold if they were `slack` metres longer."""
+        return replace(self, slack=slack)
+
+    def range_through(self, walls: Ints | int) -> Floats:
+        """Return the longest link through so many walls, in metres."""
+        decades = np.multiply(walls, self.radio.wall_loss / (10 * self.radio.path_loss_exponent))
+        return self.radio.range * 10.0**-decades - self.slack
+
+    def reach(self, starts: Floats, ends: Floats) -> Floats:
+        """Return, pair by pair, how long a link may be that meets the walls that this one does.
+
+        With slack, a wall that the line only just misses counts too.
+        """
+        if self.walls is None:
+            return np.full(len(starts), self.longest)
+        walls = self.walls.count(starts, ends)
+        distance = lengths(ends - starts)
+        at_risk = (distance <= self.range_through(walls)) & (
+            distance > self.range_through(walls + 2)
+        )
+        if self.slack > 0 and at_risk.any():
+            nearby = self._walls_nearby(self.walls, starts[at_risk], ends[at_risk])
+            walls[at_risk] = np.maximum(walls[at_risk], nearby)
+        return self.range_through(walls)
+
+    def hears(self, starts: Floats, ends: Floats) -> Bools:
+        """Tell, pair by pair, whether nodes at two places are linked. Shapes are broadcast."""
+        distance = lengths(ends - starts)
+        linked = distance <= self.longest * ROUNDING
+        if self.walls is not None and linked.any():
+            starts, ends = np.broadcast_arrays(starts, ends)
+            linked[linked] = distance[linked] <= self.reach(starts[linked], ends[linked]) * ROUNDING
+        return linked
+
+    def pairs(self, origins: Floats, places: Floats | None = None) -> tuple[Ints, Ints]:
+        """List every link from `origins` to `places`, or else each link among them once."""
+        tree = cKDTree(origins)
+        if places is None:
+            first, second = tree.query_pairs(self.longest * ROUNDING, output_type="ndarray").T
+            places = origins
+        else:
+            found = tree.sparse_distance_matrix(
+                cKDTree(places), self.longest * ROUNDING, output_type="ndarray"
+            )
+            first, second = found["i"], found["j"]
+        order = np.argsort(first, kind="stable")
+        linked = order[self.hears(origins[first[order]], places[second[order]])]
+        return first[linked], second[linked]
+
+    def heard_at(self, nodes: Floats, places: Floats) -> Bools:
+        """Tell at which places a node would be heard by one of `nodes`."""
+        if self.walls is None:
+            gaps, _ = cKDTree(nodes).query(places, distance_upper_bound=self.longest * ROUNDING)
+            return np.isfinite(gaps)
+        return np.bincount(self.pairs(nodes, places)[1], minlength=len(places)) > 0
+
+    def nearest_heard(self, nodes: Floats, places: Floats) -> Ints:
+        """Return for each place the nearest of the nodes that hear it, or else the nearest."""
+        nearest = cKDTree(nodes).query(places)[1]
+        if self.walls is not None:
+            place, node = self.pairs(places, nodes)
+            order = np.argsort(-lengths(places[place] - nodes[node]))
+            nearest[place[order]] = node[order]  # the last one written is the nearest
+        return nearest
+
+    def least_hops(self, distances: Floats) -> Floats:
+        """Return the hops that it takes at least to span so many metres, whatever the walls."""
+        return np.maximum(1, np.ceil(distances / self.radio.range - 1e-4))
+
+    def _walls_nearby(self, walls: Walls, starts: Floats, ends: Floats) -> Ints:
+        """Return the most walls on the two lines that run a little to either side of each."""
+        along = ends - starts
+        aside = along[:, ::-1] * (1, -1) * (_SWAY * self.slack / lengths(along))[:, None]
+        lines = np.stack([starts, ends])
+        shifted = np.concatenate([lines + aside, lines - aside], axis=1)
+        # A node that stands against a wall cannot come to lie inside it.
+        free = shapely.contains_xy(walls.space, shifted[..., 0], shifted[..., 1])
+        shifted = np.where(free[..., None], shifted, np.concatenate([lines, lines], axis=1))
+        return walls.count(*shifted).reshape(2, -1).max(axis=0)
