@@ -1,23 +1,36 @@
 """Between the mission's values and standard messages, in `x_to_ros` and `x_from_ros` pairs."""
 
 import math
+from array import array
 from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Point, PointStamped, PoseStamped, Quaternion, Twist, TwistStamped
+from geometry_msgs.msg import (
+    Point,
+    PointStamped,
+    PoseStamped,
+    PoseWithCovarianceStamped,
+    Quaternion,
+    Twist,
+    TwistStamped,
+)
 from geometry_msgs.msg import Pose as PoseMessage
-from sensor_msgs.msg import BatteryState
+from sensor_msgs.msg import BatteryState, LaserScan
 from std_msgs.msg import Float64MultiArray, Header, MultiArrayDimension, MultiArrayLayout
 
 from ..mission.battery import Battery, Ledger
 from ..mission.localiser import Pose
 from ..mission.robot import Command, Order
+from ..model import Floats
 from ..motion.permit import Permit
+from ..motion.rays import Scan
 from ..network.simulation import TrafficRun
 
 MAP = "map"
 NOMINAL_VOLTAGE = 12.0  # V, at which joules become the ampere-hours of a BatteryState
+
+_PLANAR = np.ix_([0, 1, 5], [0, 1, 5])  # x, y and yaw in a message's 6 x 6 covariance
 
 
 def time_to_ros(seconds: float) -> Time:
@@ -59,6 +72,48 @@ def stamped_pose_from_ros(message: Any) -> tuple[float, Pose]:
     """Return the time and the pose of a PoseStamped, PoseWithCovarianceStamped or Odometry."""
     pose = message.pose if isinstance(message, PoseStamped) else message.pose.pose
     return time_from_ros(message.header.stamp), pose_from_ros(pose)
+
+
+def fix_to_ros(seconds: float, pose: Pose, covariance: Floats) -> PoseWithCovarianceStamped:
+    """Stamp a pose in the map, with its (3, 3) covariance."""
+    message = PoseWithCovarianceStamped(header=header_to_ros(seconds))
+    full = np.zeros((6, 6))
+    full[_PLANAR] = covariance
+    message.pose.pose = pose_to_ros(pose)
+    message.pose.covariance = full.ravel()
+    return message
+
+
+def covariance_from_ros(message: Any) -> Floats:
+    """Return the (3, 3) covariance of a PoseWithCovarianceStamped or an Odometry."""
+    return np.reshape(message.pose.covariance, (6, 6))[_PLANAR]
+
+
+def scan_to_ros(seconds: float, scan: Scan, frame: str, nearest: float) -> LaserScan:
+    """Stamp a scan whose rays are evenly spaced."""
+    return LaserScan(
+        header=header_to_ros(seconds, frame),
+        angle_min=float(scan.angles[0]),
+        angle_max=float(scan.angles[-1]),
+        angle_increment=float(scan.angles[1] - scan.angles[0]),
+        range_min=nearest,
+        range_max=float(scan.reach),
+        ranges=array("f", scan.ranges),
+    )
+
+
+def scan_from_ros(message: LaserScan) -> tuple[float, Scan]:
+    """Return the time and the scan.
+
+    By REP 117, minus infinity is something too near to measure. Drivers mark a ray without an
+    echo by 0, NaN or infinity, or by the longest range itself.
+    """
+    ranges = np.array(message.ranges, dtype=float)
+    ranges[np.isneginf(ranges)] = message.range_min
+    valid = (ranges > 0) & (ranges >= message.range_min) & (ranges < message.range_max)
+    angles = message.angle_min + message.angle_increment * np.arange(len(ranges))
+    scan = Scan(angles, np.where(valid, ranges, np.inf), float(message.range_max))
+    return time_from_ros(message.header.stamp), scan
 
 
 def command_to_ros(seconds: float, command: Command, stamped: bool) -> Twist | TwistStamped:

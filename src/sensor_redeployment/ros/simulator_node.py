@@ -5,18 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 from geometry_msgs.msg import Twist, TwistStamped
-from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Header
 
 from ..algorithms.settings import setting
 from ..mission.robot import EARLY, PERIOD
-from ..model import Body
-from ..motion.kinematics import advance
-from .conversions import command_from_ros, pose_to_ros, time_from_ros, time_to_ros
+from ..motion.bases import Bases
+from .conversions import command_from_ros, time_from_ros, time_to_ros
 from .loop import Health, LoopNode
 from .parameters import Parameters
 from .scenario_parameters import ScenarioParameters, SpeedParameter
+from .simulated_drivers import SimulatedDrivers
 from .topics import BACKLOG, Inbox, outbox
 
 _GONE = 5.0  # s of wall time after which a silent node no longer holds time back
@@ -38,19 +37,18 @@ class SimulatorNode(LoopNode):
         super().__init__("simulator")
         self.options = Parameters(self, SimulatorParameters).read()
         scenario = self.options.load()
-        self._body, fleet = scenario.robot or Body(), scenario.fleet
-        names = fleet.select(fleet.mobile).ids
+        fleet = scenario.fleet
+        self._bases = Bases(scenario, PERIOD)
+        self._drivers = SimulatedDrivers(self, scenario, self._bases)
         kind = TwistStamped if self.options.stamped_cmd_vel else Twist
-        self._command_inboxes = [Inbox(self, kind, f"{name}/cmd_vel") for name in names]
-        self._odometry = [outbox(self, Odometry, f"{name}/odom") for name in names]
-        self._messages = [Odometry(child_frame_id=f"{name}/base_link") for name in names]
-        for name, message in zip(names, self._messages, strict=True):
-            message.header.frame_id = f"{name}/odom"
+        self._command_inboxes = {
+            index: Inbox(self, kind, f"{fleet.ids[index]}/cmd_vel")
+            for index in np.flatnonzero(fleet.mobile).tolist()
+        }
         self._clock_outbox = outbox(self, Clock, "/clock")
         self._lockstep = Inbox(self, Header, "/lockstep", BACKLOG)
         self._followers: dict[str, tuple[float, float]] = {}  # time handled, wall time heard
-        self._poses = np.zeros((len(names), 3))  # odometry reads zero wherever a robot starts
-        self._velocities, self._commands = np.zeros((2, len(names), 2))
+        self._commands = np.zeros((len(fleet), 2))
         self._steps, self._next_step = 0, 0.0
 
     def tick(self, now: float) -> None:
@@ -63,28 +61,16 @@ class SimulatorNode(LoopNode):
             return
         interval = PERIOD / (self.options.speed if handled else min(self.options.speed, 1.0))
         self._next_step = max(self._next_step + interval, wall)
-        for index, inbox in enumerate(self._command_inboxes):
+        for index, inbox in self._command_inboxes.items():
             if (message := inbox.take()) is not None:
                 self._commands[index] = command_from_ros(message)
-        self._poses, self._velocities = advance(
-            self._poses, self._velocities, self._commands, self._body, PERIOD
-        )
+        self._bases.step(self._commands)
         self._steps += 1
-        self._publish()
+        self._drivers.publish(self._steps)
+        self._clock_outbox.publish(Clock(clock=time_to_ros(self._steps * PERIOD)))
 
     def health(self, now: float) -> list[Health]:
         """Give the simulated time, and repeat it for a follower that may have missed it."""
         simulated = self._steps * PERIOD
         self._clock_outbox.publish(Clock(clock=time_to_ros(simulated)))
         return [Health("simulator", "running", [], [], {"time": f"{simulated:.1f}"})]
-
-    def _publish(self) -> None:
-        stamp = time_to_ros(self._steps * PERIOD)
-        states = zip(self._poses.tolist(), self._velocities.tolist(), strict=True)
-        for publisher, message, ((x, y, yaw), velocity) in zip(
-            self._odometry, self._messages, states, strict=True
-        ):
-            message.header.stamp, message.pose.pose = stamp, pose_to_ros((x, y, yaw))
-            message.twist.twist.linear.x, message.twist.twist.angular.z = velocity
-            publisher.publish(message)
-        self._clock_outbox.publish(Clock(clock=stamp))
