@@ -172,8 +172,73 @@ def test_bad_maps_name_the_cause(tmp_path, header, content, message):
     assert message in str(error.value)
 
 
-def test_a_map_full_of_specks_is_refused(tmp_path):
+def test_specks_refuse_no_map_but_thousands_of_pillars_do(tmp_path):
     pixels = np.full((160, 160), 254, dtype=np.uint8)
-    pixels[1::3, 1::3] = 0
-    with pytest.raises(InputError, match="field.map: 2,809 obstacles have more corners than"):
-        load(save_map(tmp_path, pixels))
+    pixels[1:-1:3, 1:-1:3] = 0
+    field = load(save_map(tmp_path, pixels, resolution=0.1)).field
+    assert field.area == pytest.approx((pixels > 0).sum() * 0.01)
+    assert field.walls is None
+    with pytest.raises(InputError, match="corners are past the limit of 10,000.*speck_size"):
+        load(save_map(tmp_path, pixels, resolution=0.5))
+
+
+def speckled_room():
+    """A room of 6 x 6 m at 0.1 m a pixel, bottom row first."""
+    pixels = np.full((60, 60), 254, dtype=np.uint8)
+    pixels[10, 10] = pixels[10, 20:28] = 205  # a dropped cell, and a gap between two rays
+    pixels[20:22, 10:12] = 0  # a table's leg
+    pixels[30:34, 10:14] = 0  # a pillar
+    pixels[40:48, 10:18] = 205  # ground that no ray reached
+    pixels[10:50:2, 45] = 0  # a wall of which every other cell was hit
+    return pixels
+
+
+def test_specks_hide_nothing_and_solid_ones_stop_wheels(tmp_path):
+    scenario = load(save_map(tmp_path, speckled_room()[::-1], resolution=0.1))
+    field = scenario.field
+    places = [(1.05, 1.05), (2.45, 1.05), (1.1, 2.1), (1.2, 3.2), (1.4, 4.4), (4.55, 3.05)]
+    assert shapely.contains_xy(field.region, places).tolist() == [1, 1, 0, 0, 0, 0]
+    assert shapely.contains_xy(field.open_space, places).tolist() == [1, 1, 1, 0, 0, 0]
+    assert field.low.area == pytest.approx(0.04)
+    assert "2 unknown are taken as free and 1 solid stop wheels" in scenario.warnings[0]
+
+
+def test_a_keepout_stops_only_wheels(tmp_path):
+    mask = np.full((8, 10), 254, dtype=np.uint8)
+    mask[:, 6] = 0
+    keepout = save_map(tmp_path, mask, "mask.pgm")
+    field = load(save_map(tmp_path, two_rooms()), keepout=keepout).field
+    assert field.region.equals(shapely.box(0, 0, 3, 2.5))
+    assert field.open_space.area == pytest.approx(12.5, rel=1e-5)
+    assert field.open_space.covers(shapely.LineString([(0.1, 1), (4.9, 1)]))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_simplifying_frees_no_solid_cell_and_makes_no_false_wall(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    height = ndimage.gaussian_filter(rng.normal(size=(90, 90)), 4) + rng.normal(0, 0.01, (90, 90))
+    wall = rng.choice([0, 205], height.shape)
+    pixels = np.where((height > 0.03) | (rng.random(height.shape) < 0.01), wall, 254)
+    mask = np.where(np.hypot(*(np.indices(height.shape) - 45)) < 20, 0, 254)
+    place = {"resolution": 0.1, "origin": [3, -2, 0]}
+    path = save_map(tmp_path, pixels.astype(np.uint8)[::-1], **place)
+    keepout = save_map(tmp_path, mask.astype(np.uint8)[::-1], "mask.pgm", **place)
+    field = load(path, keepout=keepout).field
+    y, x = 0.1 * np.array(np.nonzero((pixels == 0) | (mask == 0))) + [[-2], [3]]
+    solid = shapely.box(x, y, x + 0.1, y + 0.1)
+    assert field.region.is_valid
+    assert shapely.area(shapely.intersection(solid, field.region)).max() < 1e-12
+    # Every wall to sight stands on a cell that is not free.
+    y, x = 0.1 * np.array(np.nonzero(pixels != 254)) + [[-1.95], [3.05]]
+    for part in shapely.get_parts(field.open_space):
+        for hole in part.interiors:
+            assert shapely.contains_xy(shapely.Polygon(hole), x, y).any()
+
+
+@pytest.mark.parametrize("image", ["/elsewhere/maps/map.pgm", "C:\\maps\\map.pgm"])
+def test_a_picture_named_by_another_machine_is_found_beside_the_map(tmp_path, image):
+    path = save_map(tmp_path, two_rooms())
+    path.write_text(yaml.safe_dump({"image": image, **HEADER}))
+    scenario = load(path)
+    assert scenario.field.area == 12.5
+    assert "the map.pgm beside it is used" in scenario.warnings[0]

@@ -16,10 +16,11 @@ from .images import read_raster
 from .nav2_map import read_map
 from .problems import Findings, under
 from .site import Site, check_corners, valid_polygon
+from .specks import SPECK_SIZE
 from .text import named_file
 
 SHAPES = ("disk", "rectangle", "polygon", "map", "geojson")
-_GOES_WITH = {"keepout": "map", "feature": "geojson", "units": "geojson"}
+_GOES_WITH = {"keepout": "map", "speck_size": "map", "feature": "geojson", "units": "geojson"}
 _WANTED_PIXELS = 10_000
 
 
@@ -49,7 +50,7 @@ def _site(section: Mapping[str, Any]) -> Site:
         return Site(valid_polygon(np.array(section["polygon"], dtype=float)))
     if "geojson" in section:
         return read_geojson(section["geojson"], section.get("feature"), section.get("units"))
-    return read_map(section["map"], section.get("keepout"))
+    return read_map(section["map"], section.get("keepout"), section.get("speck_size", SPECK_SIZE))
 
 
 def read_obstacles(
@@ -77,7 +78,7 @@ def build_field(
         if site.low is not None:
             low = site.low.difference(shapely.union_all(obstacles))
             field = replace(field, low=shapely.union_all([low, field.low]))
-        check_corners(field.region)
+        check_corners(field.region, site.specks)
         if field.area == 0:
             raise InputError("the obstacles leave no free space")
     section.setdefault("resolution", default_resolution(field.region, least_range))

@@ -5,6 +5,7 @@ GRID_PIXELS = 25_000_000  # over the field's bounding box
 IMAGE_PIXELS = 64_000_000
 TRACED_CORNERS = 1_000_000  # of the pixels along a map's walls
 FIELD_CORNERS = 10_000  # after a map or GeoJSON outline is simplified
+SOLID_SPECKS = 10_000  # on a map; their corners are not counted above
 TEXT_BYTES = 32 * 2**20  # position and GeoJSON files
 IMAGE_BYTES = 256 * 2**20
 YAML_BYTES = 4 * 2**20

@@ -8,8 +8,8 @@ import shapely
 from ..model import Disk, Floats, GeoOrigin, InputError
 from . import limits
 
-_FEW_CORNERS = 200  # an outline with no more is not simplified
-_CORNER_LIMIT = f"the limit of {limits.FIELD_CORNERS:,}; crop the site, or clean it of specks"
+FEW_CORNERS = 200  # an outline with no more is not simplified
+_CORNER_LIMIT = f"the limit of {limits.FIELD_CORNERS:,}; crop the site, or raise a map's speck_size"
 
 
 @dataclass(frozen=True)
@@ -19,10 +19,10 @@ class Site:
     shape: Disk | shapely.Geometry
     exact: shapely.Geometry | None = None  # the free space before it was simplified
     frame: Floats | None = None  # (3, 2) m: a map's lower left, lower right and upper left corners
-    tolerance: float = 0.0  # m by which simplifying may move a map's edges
     geo_origin: GeoOrigin | None = None
     warnings: tuple[str, ...] = ()
     low: shapely.Geometry | None = None  # outside `shape`, but open to sight and radio
+    specks: int = 0  # small solid islands of a map, which have a limit of their own
 
 
 def valid_polygon(shell: Floats, holes: tuple[Floats, ...] = ()) -> shapely.Polygon:
@@ -41,9 +41,9 @@ def valid_polygon(shell: Floats, holes: tuple[Floats, ...] = ()) -> shapely.Poly
     return polygon
 
 
-def check_corners(area: shapely.Geometry) -> None:
+def check_corners(area: shapely.Geometry, specks: int = 0) -> None:
     """Refuse an outline with more corners than shortest paths can be found between."""
-    corners = shapely.get_num_coordinates(area)
+    corners = shapely.get_num_coordinates(area) - 5 * specks
     if corners > limits.FIELD_CORNERS:
         raise InputError(f"{corners:,} corners are past {_CORNER_LIMIT}")
 
@@ -56,7 +56,7 @@ def simplified(area: shapely.Geometry, tolerance: float) -> shapely.Geometry:
     holes = shapely.get_num_interior_rings(shapely.get_parts(area)).sum()
     if 4 * holes > limits.FIELD_CORNERS:
         raise InputError(f"{holes:,} obstacles have more corners than {_CORNER_LIMIT}")
-    if shapely.get_num_coordinates(area) <= _FEW_CORNERS:
+    if shapely.get_num_coordinates(area) <= FEW_CORNERS:
         return area
     for share in (1.0, 0.75, 0.5, 0.25):
         simple = area.simplify(tolerance * share, preserve_topology=True)
