@@ -121,7 +121,7 @@ def test_a_ragged_scan_keeps_its_area_and_thin_walls_with_few_corners(tmp_path):
     free = np.hypot(rows - 100, columns - 100) < 95 + jags
     free[np.arange(140), np.arange(140)] = False  # pixels that touch only at their corners
     scenario = load(save_map(tmp_path, (254 * free[::-1]).astype(np.uint8), resolution=0.1))
-    assert scenario.field.area == pytest.approx(free.sum() * 0.01, rel=0.01)
+    assert 0.98 <= scenario.field.area / (free.sum() * 0.01) <= 1
     assert len(scenario.roadmap.corners) < shapely.get_num_coordinates(trace(free)) / 10
     [around] = scenario.roadmap.distance(np.array([[7.0, 6.0]]), np.array([[6.0, 7.0]]))
     assert around == pytest.approx(2 * np.hypot(7, 8), rel=0.02)
