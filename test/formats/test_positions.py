@@ -132,8 +132,8 @@ def test_optional_columns_reach_the_fleet_and_outlive_the_file(tmp_path):
 
 def test_faults_found_later_still_name_the_files_line(tmp_path):
     with pytest.raises(InputError) as error:
-        scenario_with(tmp_path, "id,x,y\nok,1,1\n\n=SUM(A1),1,1\nfar,99,1\n")
-    assert "starts.csv, line 4: the id '=SUM(A1)' is not a valid ROS name" in str(error.value)
+        scenario_with(tmp_path, "id,x,y\nok,1,1\n\nsink,1,1\nfar,99,1\n")
+    assert "starts.csv, line 4: the id 'sink' is the name of one of" in str(error.value)
     assert "starts.csv, line 5: (99, 1) is outside the field" in str(error.value)
 
 

@@ -210,6 +210,6 @@ def goals_geojson(scenario: Scenario, goals: Floats, origin: GeoOrigin) -> dict[
                 "start_latitude": starts[index, 1],
             },
         }
-        for index, name in enumerate(fleet.ids)
+        for index, name in enumerate(fleet.labels)
     ]
     return {"type": "FeatureCollection", "features": features}

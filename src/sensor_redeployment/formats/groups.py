@@ -1,7 +1,6 @@
 """Build the fleet from a scenario's groups of sensors."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -12,6 +11,7 @@ import shapely
 
 from ..model import Field, Fleet, Floats, GeoOrigin, InputError
 from . import limits
+from .names import NODE_NAMES, ros_names
 from .placement import draw_starts
 from .positions import read_positions
 from .problems import Findings, first_few, quoted, under
@@ -19,10 +19,9 @@ from .text import named_file
 
 Group = dict[str, Any]
 
-PER_SENSOR = ("mobile", "sensing_range", "energy", "move_cost", "yaw", "field_of_view")
-_ALL_ROUND = 360  # degrees; the schema has no default, so that scenarios show only a narrower view
-_NODE_NAMES = ("coverage_planner", "simulator", "sink")
-_ROS_NAME = re.compile(r"[A-Za-z](_?[A-Za-z0-9])*_?")
+# The schema has no defaults for these, so that a scenario shows them only where they are used.
+_UNSTATED = {"field_of_view": 360, "idle_power": 0.0, "sleep_power": None}
+PER_SENSOR = ("mobile", "sensing_range", "energy", "move_cost", "yaw", *_UNSTATED)
 _LONGEST_ID = 100
 
 
@@ -42,7 +41,7 @@ def read_group(
         places = _copy_file(group, key, folder, origin, findings)
     size = size_of(group)
     if places and group.pop("count", size) != size:
-        findings.problems.append(f"{key}.count: it differs from the {size:,} positions")
+        findings.warnings.append(f"{key}.count: not used, because {size:,} positions are given")
     for name in ("ids", *PER_SENSOR):
         if isinstance(group.get(name), list) and len(group[name]) != size:
             raise InputError(f"{key}.{name}: {len(group[name]):,} values for {size:,} sensors")
@@ -66,8 +65,8 @@ def _copy_file(
         table = read_positions(path, origin)
     findings.warnings += [f"{key}.positions: {warning}" for warning in table.warnings]
     for name, cells in table.columns.items():
-        if name == "field_of_view":
-            group.setdefault(name, _ALL_ROUND)
+        if name in _UNSTATED:
+            group.setdefault(name, _UNSTATED[name])
         if name in PER_SENSOR and isinstance(group[name], list):
             raise InputError(f"{key}.{name}: it is a list here, and a column in {path}")
         group[name] = [group[name] if cell is None else cell for cell in cells]
@@ -75,7 +74,7 @@ def _copy_file(
 
 
 def fleet_ids(groups: Mapping[int, Group], places: Mapping[int, list[str]]) -> tuple[str, ...]:
-    """Return every sensor's name, which must be fit for ROS and used once."""
+    """Return every sensor's name as the user wrote it, which must be used once."""
     total = sum(size_of(group) for group in groups.values())
     if not 1 <= total <= limits.SENSORS:
         raise InputError(f"sensors: {total:,} in all; the limits are 1 and {limits.SENSORS:,}")
@@ -97,9 +96,9 @@ def fleet_ids(groups: Mapping[int, Group], places: Mapping[int, list[str]]) -> t
 def _id_problem(name: str, uses: int) -> str | None:
     if len(name) > _LONGEST_ID:
         return f"is longer than {_LONGEST_ID} characters"
-    if not _ROS_NAME.fullmatch(name):
-        return "is not a valid ROS name: use a letter, then letters, digits and single underscores"
-    if name in _NODE_NAMES:
+    if not name.strip() or not name.isprintable():
+        return "is blank, or holds a character that cannot be printed"
+    if name in NODE_NAMES:
         return "is the name of one of this package's nodes"
     return f"is a duplicate: {uses} sensors have it" if uses > 1 else None
 
@@ -119,7 +118,11 @@ def fill_gaussian_defaults(groups: Mapping[int, Group], field: Field, sink: Floa
 
 
 def place_fleet(
-    groups: Mapping[int, Group], ids: Sequence[str], seed: int, space: shapely.Geometry, gap: float
+    groups: Mapping[int, Group],
+    labels: Sequence[str],
+    seed: int,
+    space: shapely.Geometry,
+    gap: float,
 ) -> Fleet:
     """Put the groups together, drawing random starts in `space` and `gap` metres apart."""
     taken, starts = listed_starts(groups), []
@@ -130,10 +133,14 @@ def place_fleet(
         with under(f"sensors.{number}"):
             starts.append(draw_starts(group, (seed, number), space, taken, gap))
         taken = np.vstack([taken, starts[-1]])
-    filled = [{"field_of_view": _ALL_ROUND, **group} for group in groups.values()]
+    filled = [_UNSTATED | group for group in groups.values()]
     columns = {
-        name: np.concatenate([np.broadcast_to(one[name], size_of(one)) for one in filled])
+        name: np.concatenate(
+            [np.broadcast_to(np.array(one[name], dtype=float), size_of(one)) for one in filled]
+        )
         for name in PER_SENSOR
     }
     columns["field_of_view"] = np.radians(columns["field_of_view"])
-    return Fleet(tuple(ids), np.vstack(starts), **columns)
+    ids = ros_names(labels)
+    given_names = () if ids == tuple(labels) else tuple(labels)
+    return Fleet(ids, np.vstack(starts), given_names=given_names, **columns)

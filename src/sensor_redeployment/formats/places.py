@@ -86,6 +86,6 @@ def body_warnings(scenario: Scenario) -> list[str]:
     gaps = cKDTree(fleet.positions).query(fleet.positions, k=2)[0][:, 1]
     warnings = []
     for touching, what in ((room < radius, "a wall"), (gaps < 2 * radius, "another robot")):
-        if names := [fleet.ids[index] for index in np.flatnonzero(touching)]:
+        if names := [fleet.labels[index] for index in np.flatnonzero(touching)]:
             warnings.append(f"sensors: touching {what} at the start: {', '.join(first_few(names))}")
     return warnings

@@ -66,7 +66,7 @@ def _tables(result: Result) -> dict[str, str]:
     fleet, life = result.scenario.fleet, result.after.life
     logged, corona = np.indices(life.corona_energy.shape).reshape(2, -1)
     columns: dict[str, list[Any]] = {
-        "plan": [fleet.ids, *fleet.positions.T, *result.plan.goals.T],
+        "plan": [fleet.labels, *fleet.positions.T, *result.plan.goals.T],
         "energy": [life.logged_rounds[logged], corona, life.corona_energy.ravel()],
     }
     headers = dict(_HEADERS)
@@ -74,7 +74,7 @@ def _tables(result: Result) -> dict[str, str]:
         headers["plan"] += (_GOAL_YAW,)
         columns["plan"].append(result.plan.headings)
     if (driven := result.trajectories) is not None:
-        names = np.array(fleet.ids)[driven.sensor]
+        names = np.array(fleet.labels)[driven.sensor]
         columns["trajectories"] = [driven.t, names, *driven.poses.T]
     return {
         f"{name}.csv": csv_text(headers[name], zip(*table, strict=True))

@@ -1,0 +1,40 @@
+"""Derive ROS names from the names that people give their sensors."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+NODE_NAMES = ("coverage_planner", "simulator", "sink")
+_ROS_NAME = re.compile(r"[A-Za-z](_?[A-Za-z0-9])*_?")
+_LONGEST_STEM = 100
+# Letters that Unicode does not take apart into a plain letter and an accent.
+_SPELT_OUT = str.maketrans(
+    {"ß": "ss", "æ": "ae", "Æ": "Ae", "œ": "oe", "Œ": "Oe", "þ": "th", "Þ": "Th"}
+    | dict(zip("øØłŁđĐðÐı", "oOlLdDdDi", strict=True))
+)
+
+
+def ros_names(labels: Sequence[str]) -> tuple[str, ...]:
+    """Return a different ROS name for each label. A label that is one already stays as it is."""
+    names = [label if _ROS_NAME.fullmatch(label) else "" for label in labels]
+    taken = {*names, *NODE_NAMES}
+    copies: dict[str, int] = {}
+    for index, label in enumerate(labels):
+        if names[index]:
+            continue
+        stem = _stem(label) or f"robot_{index}"
+        name = stem
+        while name in taken:
+            copies[stem] = copies.get(stem, 1) + 1
+            name = f"{stem}_{copies[stem]}"
+        names[index] = name
+        taken.add(name)
+    return tuple(names)
+
+
+def _stem(label: str) -> str:
+    """Drop accents, and join the runs of letters and digits with underscores."""
+    letters = unicodedata.normalize("NFKD", label.translate(_SPELT_OUT))
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    stem = "_".join(re.findall(r"[A-Za-z0-9]+", plain))[:_LONGEST_STEM].rstrip("_")
+    return f"robot_{stem}" if stem[:1].isdigit() else stem
