@@ -71,3 +71,16 @@ def test_nearest_points_lie_inside(seed):
     assert shapely.intersects_xy(field.region, *moved.T).all()
     gaps = shapely.distance(field.region, shapely.points(points))
     assert np.hypot(*(moved - points).T) == pytest.approx(gaps, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_ruling_lines_out_first_changes_no_answer(seed):
+    rng = np.random.default_rng(seed)
+    corners = rng.uniform(0, 20, (80, 1, 2)) + rng.uniform(-1, 1, (80, 3, 2))
+    field = square(obstacles=shapely.polygons(corners))
+    roadmap = field.roadmap()
+    starts = np.vstack([roadmap.corners, rng.uniform(-3, 23, (500, 2))]).repeat(8, axis=0)
+    goals = starts + rng.normal(0, 2, starts.shape)
+    lines = shapely.linestrings(np.stack([starts, goals], axis=1))
+    assert len(roadmap.corners) > 100
+    assert (roadmap.visible(starts, goals) == field.region.buffer(1e-7).covers(lines)).all()

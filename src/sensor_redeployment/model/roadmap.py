@@ -1,16 +1,23 @@
 """Shortest paths inside a polygon with holes, over its reduced visibility graph."""
 
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_matrix
+from scipy.sparse import csr_matrix, vstack
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 from shapely.geometry.polygon import orient
 
 from .arrays import Bools, Floats, Ints, cross, lengths
+from .blocked import BlockedCells
+
+_MANY_CORNERS = 100  # from which on it pays to rule lines out before testing them
+_MANY_LINES = 300
+_BATCH = 200_000  # lines held in memory at once
+_REMEMBERED = 20_000_000  # lengths of paths from starts to corners
 
 
 class Roadmap:
@@ -28,6 +35,7 @@ class Roadmap:
         shapely.prepare([self.space, self._loose, *self.parts])
         self.corners, self._back, self._ahead = _jutting_corners(self.parts)
         self.convex = len(self.parts) == 1 and len(self.corners) == 0
+        self._remembered: dict[bytes, Floats] = {}
 
     def __reduce__(self) -> tuple[type, tuple[shapely.Geometry]]:
         return Roadmap, (self.space,)  # geometry does not stay prepared in a pickle
@@ -53,8 +61,13 @@ class Roadmap:
 
     def visible(self, starts: Floats, goals: Floats) -> Bools:
         """Tell, pair by pair, whether the straight line stays in the space."""
-        lines = shapely.linestrings(np.stack([starts, goals], axis=1))
-        return shapely.contains_properly(self._loose, lines) | (starts == goals).all(axis=1)
+        unsure = np.arange(len(starts))
+        if len(starts) > _MANY_LINES and len(self.corners) > _MANY_CORNERS:
+            unsure = self._blocked_cells.survivors(starts, goals)
+        seen = (starts == goals).all(axis=1)
+        lines = shapely.linestrings(np.stack([starts[unsure], goals[unsure]], axis=1))
+        seen[unsure] |= shapely.contains_properly(self._loose, lines)
+        return seen
 
     def distance(self, starts: Floats, goals: Floats) -> Floats:
         """Return the (N,) path lengths from each start to its own goal."""
@@ -77,10 +90,22 @@ class Roadmap:
         entries, exits = self.nearest(starts), self.nearest(goals)
         around = _min_plus(self.to_corners(entries), self.legs(exits))
         around += lengths(entries - starts)[:, None] + lengths(exits - goals)
-        for row, entry in enumerate(entries):  # a row at a time bounds the lines held in memory
-            seen = self.visible(np.broadcast_to(entry, exits.shape), exits)
-            around[row, seen] = straight[row, seen]
+        for rows in _batches(len(entries), len(exits)):
+            lines = entries[rows].repeat(len(exits), axis=0), np.tile(exits, (len(rows), 1))
+            seen = self.visible(*lines).reshape(len(rows), len(exits))
+            around[rows] = np.where(seen, straight[rows], around[rows])
         return around
+
+    def last_bends(self, starts: Floats, goals: Floats) -> Floats:
+        """Return the point from which each path runs straight to its goal."""
+        bends = np.array(starts, dtype=float)
+        if self.convex or not len(self.corners):
+            return bends
+        entries, exits = self.nearest(starts), self.nearest(goals)
+        hidden = ~self.visible(entries, exits)
+        around = self.to_corners(entries[hidden]) + self.legs(exits[hidden])
+        bends[hidden] = self.corners[around.argmin(axis=1)]
+        return bends
 
     def path(self, start: Floats, goal: Floats) -> Floats:
         """Return the (K, 2) corners of the shortest path, or just the start if there is none."""
@@ -88,14 +113,13 @@ class Roadmap:
         if self.convex or self.visible(ends[:1], ends[1:])[0]:
             return np.array([start, goal])
         first, last = self.legs(ends)
-        between, previous = self._corner_paths
-        totals = first[:, None] + between + last
+        [so_far], [previous] = self._search(first[None])
+        totals = so_far + last
         if not np.isfinite(totals).any():
             return np.array([start])
-        source, corner = np.unravel_index(totals.argmin(), totals.shape)
-        route = [corner]
-        while route[-1] != source:
-            route.append(previous[source, route[-1]])
+        route = [totals.argmin()]
+        while previous[route[-1]] < len(self.corners):
+            route.append(previous[route[-1]])
         points = np.vstack([start, ends[0], self.corners[route[::-1]], ends[1], goal])
         return points[np.r_[True, lengths(np.diff(points, axis=0)) > 0]]
 
@@ -116,34 +140,67 @@ class Roadmap:
 
     def legs(self, points: Floats) -> Floats:
         """Return the (N, V) straight distances to the corners that a path could bend at next."""
-        offsets = points[:, None, :] - self.corners
-        distance = lengths(offsets)
-        rows, columns = np.nonzero(self._grazes(offsets, distance))
-        seen = self.visible(points[rows], self.corners[columns])
-        result = np.full(distance.shape, np.inf)
-        result[rows[seen], columns[seen]] = distance[rows[seen], columns[seen]]
+        result = np.full((len(points), len(self.corners)), np.inf)
+        for batch in _batches(len(points), len(self.corners)):
+            rows, columns = np.nonzero(self._grazes(points[batch]))
+            rows, columns, metres = self._in_view(points, batch[rows], columns)
+            result[rows, columns] = metres
         return result
 
     def to_corners(self, points: Floats) -> Floats:
         """Return the (N, V) lengths of the paths from each point that graze each corner."""
-        return _min_plus(self._corner_paths[0], self.legs(points)).T
+        # A planner asks again and again about the same starts.
+        if len(self._remembered) * len(self.corners) > _REMEMBERED:
+            self._remembered.clear()
+        keys = [point.tobytes() for point in points]
+        fresh = {key: row for row, key in enumerate(keys) if key not in self._remembered}
+        legs = self.legs(points[list(fresh.values())])
+        found = [self._search(legs[rows])[0] for rows in _batches(len(legs), len(legs))]
+        self._remembered.update(zip(fresh, chain(*found), strict=True))
+        return np.reshape([self._remembered[key] for key in keys], (len(keys), len(self.corners)))
 
-    def _grazes(self, offsets: Floats, distance: Floats) -> Bools:
-        """Tell which lines have both of a corner's walls on one side."""
-        sides = cross(offsets, self._back) * cross(offsets, self._ahead)
-        return sides >= -4 * self._slack * distance
+    def _search(self, legs: Floats) -> tuple[Floats, Ints]:
+        """Run Dijkstra from new nodes with these legs. Return the corners' lengths and parents."""
+        corners = len(self.corners)
+        nodes = corners + len(legs)
+        rows, columns = np.nonzero(np.isfinite(legs))
+        entries = csr_matrix((legs[rows, columns] + 1e-300, (rows, columns)), shape=legs.shape)
+        graph = vstack([self._corner_graph, entries], format="csr")
+        graph.resize(nodes, nodes)
+        found = dijkstra(graph, indices=np.arange(corners, nodes), return_predecessors=True)
+        return found[0][:, :corners], found[1][:, :corners]
+
+    def _grazes(self, points: Floats) -> Bools:
+        """Tell which of the (N, V) lines to corners have both of the corner's walls on one side."""
+        east = points[:, :1] - self.corners[:, 0]
+        north = points[:, 1:] - self.corners[:, 1]
+        back = east * self._back[:, 1] - north * self._back[:, 0]
+        ahead = east * self._ahead[:, 1] - north * self._ahead[:, 0]
+        return back * ahead >= -4 * self._slack * (np.abs(east) + np.abs(north))
+
+    def _in_view(self, points: Floats, rows: Ints, columns: Ints) -> tuple[Ints, Ints, Floats]:
+        """Keep the pairs of a point and a corner that see each other, and add their distance."""
+        seen = self.visible(points.take(rows, axis=0), self.corners.take(columns, axis=0))
+        rows, columns = rows[seen], columns[seen]
+        return rows, columns, lengths(points[rows] - self.corners[columns])
 
     @cached_property
-    def _corner_paths(self) -> tuple[Floats, Ints]:
-        """Return the lengths and predecessors of the paths between all corners."""
-        offsets = self.corners[:, None, :] - self.corners
-        distance = lengths(offsets)
-        grazes = self._grazes(offsets, distance)
-        rows, columns = np.nonzero(np.triu(grazes & grazes.T, 1))
-        seen = self.visible(self.corners[rows], self.corners[columns])
-        edges = rows[seen], columns[seen]
-        graph = csr_matrix((distance[edges], edges), shape=distance.shape)
-        return dijkstra(graph, directed=False, return_predecessors=True)
+    def _corner_graph(self) -> csr_matrix:
+        """Return the lengths of the clear lines that graze a corner at both ends."""
+        count = len(self.corners)
+        if not count:
+            return csr_matrix((0, 0))
+        grazes = np.vstack([self._grazes(self.corners[rows]) for rows in _batches(count, count)])
+        pairs = np.array(np.nonzero(np.triu(grazes & grazes.T, 1)))
+        batches = np.array_split(pairs, 1 + len(pairs[0]) // _BATCH, axis=1)
+        found = [self._in_view(self.corners, rows, columns) for rows, columns in batches]
+        rows, columns, metres = map(np.concatenate, zip(*found, strict=True))
+        graph = csr_matrix((metres, (rows, columns)), shape=(count, count))
+        return graph + graph.T
+
+    @cached_property
+    def _blocked_cells(self) -> BlockedCells:
+        return BlockedCells(self._loose)
 
     def _pull_into(self, area: shapely.Geometry, points: Floats) -> Floats:
         outside = ~shapely.intersects_xy(area, points[..., 0], points[..., 1])
@@ -178,10 +235,17 @@ def _jutting_corners(parts: list[shapely.Polygon]) -> tuple[Floats, Floats, Floa
     return corners, back, ahead
 
 
+def _batches(rows: int, columns: int) -> list[Ints]:
+    """Split the rows of a table into runs of a bounded size."""
+    step = max(1, _BATCH // max(columns, 1))
+    return [np.arange(first, min(first + step, rows)) for first in range(0, rows, step)]
+
+
 def _min_plus(to_corners: Floats, legs: Floats) -> Floats:
     """Return min over v of `to_corners[i, v] + legs[j, v]`, skipping the infinite legs."""
     result = np.full((len(legs), len(to_corners)), np.inf)
-    for corner, column in enumerate(legs.T):
+    for corner in np.flatnonzero(np.isfinite(legs).any(axis=0)):
+        column = legs[:, corner]
         rows = np.flatnonzero(np.isfinite(column))
         result[rows] = np.minimum(result[rows], column[rows, None] + to_corners[:, corner])
     return result.T
