@@ -45,6 +45,7 @@ setup(
         "matplotlib>=3.6",
         "jsonschema>=4.10",
         "PyYAML>=6",
+        "pyproj>=3.6",
         "Pillow>=10",
         "Jinja2>=3.1",
         "rich>=13",
