@@ -141,12 +141,11 @@ def test_a_bundled_scenarios_document_loads_again(name, tmp_path, monkeypatch):
         ({"sensors.0.count": None}, "sensors.0: give count or positions"),
         ({"sensors.0.count": 900, "robot": {}}, "no room for 900 starts"),
         ({"sensors.1.count": 1}, "'1' is no place in a list of 1"),
-        ({"sensors.0.positions": [[1, 1]]}, "count: it differs from the 1 positions"),
         ({"sensors.0.placement": "gauss"}, "did you mean 'gaussian'"),
         ({"sensors.0.placement": "gaussian", "sensors.0.center": [999, 0]}, "keep missing"),
         ({"sensors": [{"count": 2, "ids": ["a", "a"]}]}, "ids.1: the id 'a' is a duplicate"),
         ({"sensors": [{"count": 1, "ids": ["robot_1"]}, {"count": 1}]}, "is a duplicate"),
-        ({"sensors": [{"count": 1, "ids": ["tb-1"]}]}, "not a valid ROS name"),
+        ({"sensors": [{"count": 1, "ids": ["a\tb"]}]}, "cannot be printed"),
         ({"sensors": [{"count": 1, "ids": ["sink"]}]}, "one of this package's nodes"),
         ({"sensors": [{"positions": [[1, 1], [21, 1]]}]}, "positions.1: (21, 1) is outside"),
         ({"sensors": [5]}, "sensors.0: 5 is not a set of"),
@@ -207,7 +206,7 @@ def test_all_problems_come_at_once_with_their_lines(tmp_path):
         "sink: [30, 5]\n"
         "sensors:\n"
         "  - positions: [[1, 11]]\n"
-        "    ids: [9lives]\n"
+        "    ids: [sink]\n"
         "    energy: .nan\n"
         "radio: {rnage: 3}\n"
         "algorithm: nothing\n"

@@ -145,11 +145,15 @@ def _members(group: dict[str, Any], mobile: bool) -> dict[str, Any]:
     return {
         key: list(compress(group[key], chosen)) if isinstance(group[key], list) else group[key]
         for key in ("positions", *PER_SENSOR)
+        if key in group
     }
 
 
 def _one_kind(group: dict[str, Any]) -> dict[str, Any]:
     """Return a group without what ties it to one size."""
     robot = {key: value for key, value in group.items() if key not in ("positions", "ids")}
-    medians = {key: float(np.median(group[key])) for key in PER_SENSOR if key != "mobile"}
-    return {**robot, **medians, "mobile": True}
+    for key in group.keys() & set(PER_SENSOR) - {"mobile"}:
+        known = [value for value in np.ravel(robot.pop(key)) if value is not None]
+        if known:
+            robot[key] = float(np.median(known))
+    return {**robot, "mobile": True}

@@ -16,7 +16,9 @@ from .text import is_unicode
 from .yaml_file import YamlText, read_yaml_text
 
 FORMAT = 1
-_FILE_KEY = re.compile(r"field\.(map|keepout|geojson|importance\.image)|sensors\.\d+\.positions")
+_FILE_KEY = re.compile(
+    r"field\.(map|keepout|geojson|importance\.image)|sensors\.\d+\.positions|radio\.survey"
+)
 
 
 @dataclass(frozen=True)
@@ -76,10 +78,19 @@ def checked_document(
     findings.warnings += _doubts(source, document)
     document.setdefault("name", source.path.stem if source.path else "scenario")
     document.setdefault("algorithm", {})
+    _fit_batteries(document)
     fill_defaults(document, schema)
     with findings.collecting():
         _check_algorithm(document["algorithm"])
     return document
+
+
+def _fit_batteries(document: dict[str, Any]) -> None:
+    """Give the mobile groups what `battery` has and they lack, if the scenario counts time."""
+    if "period" in document.get("traffic", {}):
+        for group in document.get("sensors", ()):
+            if group.get("mobile") is not False:
+                group.update(document.get("battery", {}) | group)
 
 
 def _doubts(source: Source, document: Mapping[str, Any]) -> list[str]:
@@ -114,7 +125,9 @@ def _override(
     changes = dict(overrides)
     _expand_algorithm(document)
     if "algorithm.name" in changes and isinstance(document.get("algorithm"), dict):
+        asked = document["algorithm"].get("min_coverage")
         _switch_algorithm(document["algorithm"], changes["algorithm.name"], findings)
+        _keep_coverage(document, asked)
     for key, value in changes.items():
         with findings.collecting(), under(key):
             _assign(document, key.split("."), plain(value, {}))
@@ -135,6 +148,16 @@ def _switch_algorithm(section: dict[str, Any], name: Any, findings: Findings) ->
     for key in sorted(settings.keys() - shared_settings(name, settings).keys()):
         del section[key]
         findings.warnings.append(f"algorithm.{key}: left out, because {name} has no such setting")
+
+
+def _keep_coverage(document: dict[str, Any], asked: Any) -> None:
+    """Let sensors that take turns deliver the same under an algorithm without `min_coverage`."""
+    groups, traffic = document.get("sensors"), document.get("traffic", {})
+    if asked is None or "min_coverage" in document["algorithm"] or not isinstance(groups, list):
+        return
+    sleepy = any(isinstance(group, dict) and "sleep_power" in group for group in groups)
+    if sleepy and isinstance(traffic, dict):
+        document["traffic"] = {"min_coverage": asked} | traffic
 
 
 def _assign(parent: Any, keys: list[str], value: Any) -> None:

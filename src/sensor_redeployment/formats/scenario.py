@@ -20,6 +20,7 @@ from ..model import (
     Scenario,
     Traffic,
 )
+from ..model.presets import PRESETS
 from .document import Source, checked_document
 from .field import SHAPES, build_field, check_pixels, read_obstacles, read_site, with_importance
 from .groups import Group, fill_gaussian_defaults, fleet_ids, listed_starts, place_fleet, read_group
@@ -30,6 +31,9 @@ from .schema import load_schema, plain
 from .site import Site
 
 T = TypeVar("T", Radio, Traffic, Body, Healing, Imperfections)
+
+_PERIOD = 60.0  # s
+_ALWAYS_SHOWN = ("range", "send", "receive", "message_bits", "path_loss_exponent", "wall_loss")
 
 
 def load_scenario(
@@ -75,26 +79,26 @@ class _Builder:
         obstacles = read_obstacles(self.document.get("field", {}), self.findings)
         low = read_obstacles(self.document.get("field", {}), self.findings, "low_obstacles")
         ids = self._read_groups(site)
-        radio = self._section("radio", Radio)
+        radio = self._radio()
         if self._sound("radio", "algorithm"):
             with self.findings.collecting():
                 link_length(radio, self.document["algorithm"].get("link_margin"))
         if site is None:
             raise InputError
-        field, sink = self._ground(site, obstacles, low)
+        field, sinks = self._ground(site, obstacles, low)
         if self.findings.problems:
             raise InputError
         self.findings.warnings += stray_warnings(field, obstacles)
         document = self.document
         robot = self._section("robot", Body) if "robot" in document else None
-        fill_gaussian_defaults(self.groups, field, sink)
+        fill_gaussian_defaults(self.groups, field, sinks[0])
         space, gap = self._start_space(field, robot), 2 * robot.clearance if robot else 0.0
         return Scenario(
             field,
-            sink,
+            sinks[0],
             place_fleet(self.groups, ids, document["seed"], space, gap),
             radio=radio,
-            traffic=self._section("traffic", Traffic),
+            traffic=self._traffic(radio),
             algorithm=document["algorithm"]["name"],
             settings={key: value for key, value in document["algorithm"].items() if key != "name"},
             seed=document["seed"],
@@ -104,6 +108,7 @@ class _Builder:
             imperfections=self._section("imperfections", Imperfections)
             if "imperfections" in document
             else None,
+            other_sinks=sinks[1:],
             walls=document.get("sensing", {}).get("walls"),
             document={
                 key: document[key]
@@ -143,12 +148,9 @@ class _Builder:
     def _ground(
         self, site: Site, obstacles: list[shapely.Polygon], low: list[shapely.Polygon]
     ) -> tuple[Field, Floats]:
-        """Build the field, and check the sink and the listed starts against it."""
+        """Build the field, and check the sinks and the listed starts against it."""
         section, starts = self.document["field"], listed_starts(self.groups)
-        sinks = np.empty((0, 2))
-        if "sink" in self.document and self._sound("sink"):
-            with self.findings.collecting():
-                sinks = given_sink(self.document["sink"], site.geo_origin)[None]
+        sinks, sink_keys = self._sinks(site)
         if "map" in section:
             with under("field.map"):
                 site = reachable_site(site, obstacles, starts if len(starts) else sinks)
@@ -163,12 +165,50 @@ class _Builder:
             if "importance" in section and self._sound("field.importance"):
                 field = with_importance(field, section["importance"], site, self.folder)
         places = [place for number in self.groups for place in self.places[number]]
-        for points, names in ((sinks, ["sink"]), (starts, places)):
+        for points, names in ((sinks, sink_keys), (starts, places)):
             with self.findings.collecting():
                 check_inside(points, names, field, exact)
-        sink = sinks[0] if len(sinks) else centre_of(field, exact)
-        self.document.setdefault("sink", sink.tolist())
-        return field, sink
+        if not len(sinks):
+            sinks = centre_of(field, exact)[None]
+            self.document.setdefault("sink", sinks[0].tolist())
+        return field, sinks
+
+    def _sinks(self, site: Site) -> tuple[Floats, list[str]]:
+        """Return the sinks that are given, and the key of each."""
+        document = self.document
+        given = {}
+        if "sink" in document and "sinks" in document:
+            self.findings.problems.append("sinks: give either sink or sinks")
+        elif "sink" in document and self._sound("sink"):
+            given = {"sink": document["sink"]}
+        elif "sinks" in document and self._sound("sinks"):
+            given = {f"sinks.{number}": sink for number, sink in enumerate(document["sinks"])}
+        with self.findings.collecting():
+            places = [given_sink(sink, site.geo_origin) for sink in given.values()]
+            return np.reshape(places, (-1, 2)), list(given)
+        return np.empty((0, 2)), []
+
+    def _radio(self) -> Radio:
+        """Return the radio. What is written counts before what its preset has."""
+        section = self.document.setdefault("radio", {})
+        section.pop("survey", None)
+        preset = section.pop("preset", None)
+        self.document["radio"] = PRESETS.get(preset, {}) | section
+        radio = self._section("radio", Radio)
+        if preset:
+            self.document["radio"]["preset"] = preset
+        return radio
+
+    def _traffic(self, radio: Radio) -> Traffic:
+        """Return the traffic. Watts mean nothing without a period, so they bring one along."""
+        section = self.document.setdefault("traffic", {})
+        powers = any(group.keys() & {"idle_power", "sleep_power"} for group in self.groups.values())
+        if "period" not in section and (powers or radio.standing_power):
+            section["period"] = _PERIOD
+            self.findings.warnings.append(
+                f"traffic.period: not given, so power is counted for rounds of {_PERIOD:g} s"
+            )
+        return self._section("traffic", Traffic)
 
     def _start_space(self, field: Field, robot: Body | None) -> shapely.Geometry:
         """Keep random starts clear of walls, and out of a map's nooks that no robot can leave."""
@@ -180,8 +220,11 @@ class _Builder:
         return space
 
     def _section(self, key: str, kind: type[T]) -> T:
-        value = kind(**self.document.get(key, {}))
+        given = self.document.get(key, {})
+        value = kind(**given)
         self.document[key] = {
-            name: item for name, item in plain(asdict(value), {}).items() if item is not None
+            name: item
+            for name, item in plain(asdict(value), {}).items()
+            if item is not None and (kind is not Radio or name in given or name in _ALWAYS_SHOWN)
         }
         return value

@@ -33,10 +33,21 @@ properties:
       polygon: {<<: *polygon, description: "Corners [x, y] in m, in either direction."}
       map: {<<: *text, description: The YAML file of a Nav2 map.}
       keepout: {<<: *text, description: "With map, the YAML file of a Nav2 keep-out mask."}
-      geojson: {<<: *text, description: A GeoJSON file with polygons.}
+      speck_size:
+        <<: *amount
+        description: With map, the width in m up to which an island is a speck. The default is 0.25.
+      geojson: {<<: *text, description: "A GeoJSON, KML or KMZ file with polygons."}
       feature:
         <<: *text
-        description: With geojson, the id or name of the one feature to use. The default is all.
+        description: With geojson, the id, name, key=value or number of the feature to use. The default is all.
+      datum:
+        <<: *section
+        description: With geojson, the place on Earth of (0, 0). The default is the site's middle.
+        required: [longitude, latitude]
+        properties:
+          longitude: {type: number, minimum: -180, maximum: 180, description: In degrees.}
+          latitude: {type: number, minimum: -90, maximum: 90, description: In degrees.}
+          yaw: {type: number, minimum: -6.2832, maximum: 6.2832, description: "The x axis, in rad anticlockwise from east. The default is 0."}
       units:
         enum: [degrees, metres]
         description: With geojson, what its coordinates are. The default goes by their extent.
@@ -51,7 +62,7 @@ properties:
         maxItems: 3000
         items: *polygon
         description: Polygons that stop wheels only, as ponds do.
-      resolution: {<<: *length, description: The side of a pixel in m. Each makes a message a round.}
+      resolution: {<<: *length, description: The side of a pixel in m.}
       importance:
         <<: *section
         description: How much each place matters, as the sum of these parts.
@@ -77,7 +88,7 @@ properties:
             minItems: 4
             maxItems: 4
             description: The picture's [west, south, east, north] in m.
-  sink:
+  sink: &sink
     <<: [*point, *section]
     type: [array, object]
     description: Where all data goes, as [x, y] in m. The default is the field's centre.
@@ -85,6 +96,18 @@ properties:
     properties:
       longitude: {type: number, minimum: -180, maximum: 180, description: On a GeoJSON field.}
       latitude: {type: number, minimum: -90, maximum: 90, description: On a GeoJSON field.}
+  sinks:
+    type: array
+    minItems: 1
+    maxItems: 100
+    items: *sink
+    description: Several sinks, in place of `sink`. Any sensor may report to any of them.
+  battery:
+    <<: *section
+    description: What a mobile sensor has unless its group says otherwise. It needs traffic.period.
+    properties:
+      energy: {<<: *amount, description: In J.}
+      idle_power: {<<: *amount, description: In W.}
   sensors:
     type: array
     minItems: 1
@@ -93,7 +116,7 @@ properties:
     items:
       <<: *section
       properties:
-        count: {type: integer, minimum: 0, description: How many sensors start at random.}
+        count: {type: integer, minimum: 0, description: How many sensors start at random. Listed positions override it.}
         positions:
           <<: *text
           type: [array, string]
@@ -103,7 +126,7 @@ properties:
         placement: {enum: [uniform, gaussian], description: How random starts are drawn.}
         center: {<<: *point, description: The middle of gaussian starts. The default is the sink.}
         sigma: {<<: *length, description: The standard deviation of gaussian starts in m.}
-        ids: {type: array, items: *text, description: "A ROS name for each sensor."}
+        ids: {type: array, items: *text, description: A name for each sensor.}
         mobile:
           type: [boolean, array]
           items: {type: boolean}
@@ -138,6 +161,16 @@ properties:
           type: [number, array]
           items: *angle
           description: In degrees, around the heading. The default is all round.
+        idle_power:
+          <<: *amount
+          type: [number, array]
+          items: *amount
+          description: The watts of a sensor that is awake, besides its radio and its motors.
+        sleep_power:
+          <<: *amount
+          type: [number, array]
+          items: {<<: *amount, type: [number, "null"]}
+          description: The watts of a sensor that sleeps. Given, it lets the sensors take turns.
   sensing:
     <<: *section
     description: What stops a sensor's view.
@@ -152,13 +185,30 @@ properties:
       wall_loss: {type: number, minimum: 0, maximum: 1000, description: The dB that a wall takes.}
       send: {<<: *positive, minimum: 1.0e-30, description: In J/bit.}
       receive: {<<: *amount, description: In J/bit.}
-      message_bits: {<<: *positive, type: integer, description: The size of one pixel's message.}
+      message_bits: {<<: *positive, type: integer, description: The size of one message.}
+      preset: {enum: [cc2420, esp32, first_order], description: A real radio. It fills in what is not given.}
+      survey: {<<: *text, description: "A table of measured links, to which the link model is fitted."}
+      shadowing: {type: number, minimum: 0, maximum: 30, description: "In dB, the sigma of a link's lasting luck."}
+      fading: {type: number, minimum: 0, maximum: 30, description: "In dB, the sigma of each packet's luck."}
+      loss: {type: number, minimum: 0, maximum: 0.99, description: The share of its packets that every link loses.}
+      retries: {type: integer, minimum: 0, maximum: 255, description: Further tries for a lost packet.}
+      header_bits: {<<: *amount, type: integer, description: Sent with every message.}
+      ack_bits: {<<: *amount, type: integer, description: Sent back for every message that arrives.}
+      amplifier: {<<: *amount, description: "In J/bit/m², beside send."}
+      far_amplifier: {<<: *amount, description: "In J/bit/m⁴. It takes over where it is the greater."}
+      listen_power: {<<: *amount, description: In W with the receiver on.}
+      standby_power: {<<: *amount, description: In W with the receiver off.}
+      duty_cycle: {<<: *share, description: The share of the time that the receiver is on.}
+      access_time: {type: number, minimum: 0, maximum: 1000, description: The seconds that a sender listens for each try.}
+      bit_rate: {<<: *positive, minimum: 1.0e-3, description: In bit/s.}
   traffic:
     <<: *section
     description: How messages are made and forwarded.
     properties:
-      reporting: {enum: [nearest, all], description: Which of the sensors that see a pixel report it.}
-      routing: {enum: [optimal, corona, fewest_hops], description: The way to the sink.}
+      reporting: {enum: [nearest, all, sensor], description: "What makes a message: each pixel, or each sensor."}
+      period: {type: number, minimum: 1.0e-6, maximum: 1.0e+9, description: The seconds that a round lasts.}
+      min_coverage: {<<: *share, description: What the sensors that are awake must deliver.}
+      routing: {enum: [optimal, corona, fewest_hops, surest], description: The way to the sink.}
       corona_width: {<<: *length, description: "In m. The default is the plan's, or the radio range."}
   algorithm:
     type: object

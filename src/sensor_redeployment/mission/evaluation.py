@@ -60,7 +60,9 @@ def outcome_of(
     service = {}
     if life is None:
         energy = fleet.energy_after(distances)
-        life = simulate(scenario, positions, energy, plan.corona_width)
+        life = simulate(
+            scenario, positions, energy, plan.corona_width, scenario.move_seconds(distances)
+        )
         service = _service_metrics(scenario, positions, life)
     metrics = {
         **coverage_metrics(scenario, positions),
@@ -88,11 +90,14 @@ def _movement_metrics(scenario: Scenario, distances: Floats) -> dict[str, Any]:
 
 
 def _lifetime_metrics(scenario: Scenario, life: Lifetime) -> dict[str, Any]:
-    fleet, ceiling = scenario.fleet, lifetime_ceiling(scenario, life.delivered_pixels)
+    fleet = scenario.fleet
+    by_sensor = scenario.traffic.reporting == "sensor"
+    delivered = life.delivered_coverage if by_sensor else life.delivered_pixels
+    ceiling = lifetime_ceiling(scenario, delivered)
     return {
         "lifetime_rounds": int(life.rounds),
         "cut_off": int(life.cut_off.sum()),
-        "cut_off_sensors": [fleet.ids[index] for index in np.flatnonzero(life.cut_off)],
+        "cut_off_sensors": [fleet.labels[index] for index in np.flatnonzero(life.cut_off)],
         "ideal_rounds": life.ideal_rounds,
         "lifetime_ceiling": ceiling,
         "ceiling_share": _share(life.rounds, ceiling),

@@ -2,6 +2,7 @@
 
 A link of length d through w walls has the margin 10 n log10(range / d) - w wall_loss, in dB,
 and exists where that is at least 0. So each wall shortens the range by the same factor.
+Shadowing adds a lasting luck to each link's margin, which only a model that is `drawn` knows.
 """
 
 from dataclasses import dataclass, replace
@@ -9,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
+from scipy.special import ndtri
 
 from .arrays import Bools, Floats, Ints, lengths
 from .radio import Radio
@@ -16,6 +18,24 @@ from .walls import Walls
 
 ROUNDING = 1 + 1e-9  # a link of exactly its range holds
 _SWAY = 1 / 3  # of the slack: how far to either side the line of a planned link may come to lie
+_MOST_LUCK = 3.5  # sigmas to either side; one link in 2,000 would lie beyond
+_SHORTEST = 1e-9  # m; nodes in one place have the margin of this distance
+
+
+@dataclass(frozen=True, eq=False)
+class LinkTable:
+    """Pairs of nodes that may hear each other. The sinks come after the `sensors`."""
+
+    sensors: int
+    first: Ints  # always a sensor
+    second: Ints
+    distance: Floats  # m
+    margin: Floats  # dB
+
+    @property
+    def linked(self) -> Bools:
+        """Tell which of the links exist."""
+        return self.margin >= 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +45,12 @@ class LinkModel:
     radio: Radio
     walls: Walls | None = None  # None where they cost nothing
     slack: float = 0.0  # m of range left unused
+    draw: int | None = None  # the seed of the shadowing; None gives every link the median luck
 
     @property
     def open_disks(self) -> bool:
         """Tell whether distance alone decides a link."""
-        return self.walls is None
+        return self.walls is None and self.draw is None
 
     @property
     def longest(self) -> float:
@@ -39,6 +60,46 @@ class LinkModel:
     def with_slack(self, slack: float) -> "LinkModel":
         """Return the model of the links that would hold if they were `slack` metres longer."""
         return replace(self, slack=slack)
+
+    def drawn(self, seed: int) -> "LinkModel":
+        """Return the model under one draw of the shadowing.
+
+        Luck belongs to pairs of nodes, so only `table` and the graphs made of it know of it.
+        """
+        return replace(self, draw=seed)
+
+    @property
+    def luckiest(self) -> float:
+        """Return the metres that no link exceeds under any draw."""
+        radio = self.radio
+        return radio.range * 10 ** (_MOST_LUCK * radio.shadowing / (10 * radio.path_loss_exponent))
+
+    def margin(self, starts: Floats, ends: Floats) -> Floats:
+        """Return, pair by pair, the dB that a link has to spare, before its luck."""
+        span = np.maximum(lengths(ends - starts) + self.slack, _SHORTEST)
+        reach = np.maximum(self.reach(starts, ends) + self.slack, _SHORTEST**2)
+        return 10 * self.radio.path_loss_exponent * np.log10(reach * ROUNDING / span)
+
+    def table(self, positions: Floats, sinks: Floats) -> LinkTable:
+        """List the pairs that are near enough for a link, with their margins before luck."""
+        nodes = np.vstack([positions, sinks])
+        radius = self.longest if self.draw is None else self.luckiest
+        pairs = cKDTree(nodes).query_pairs(radius * ROUNDING, output_type="ndarray")
+        first, second = pairs[pairs[:, 0] < len(positions)].T
+        distance = lengths(nodes[second] - nodes[first])
+        margin = self.margin(nodes[first], nodes[second])
+        return LinkTable(len(positions), first, second, distance, margin)
+
+    def with_luck(self, table: LinkTable, numbers: Ints) -> LinkTable:
+        """Add this draw's shadowing to the margins. `numbers` are the sensors' in the fleet."""
+        if self.draw is None:
+            return table
+        sinks = table.second.max(initial=table.sensors) + 1 - table.sensors
+        names = np.r_[numbers, 2**31 + np.arange(sinks)].astype(np.uint64)
+        low, high = np.sort([names[table.first], names[table.second]], axis=0)
+        shares = _uniform(self.draw, (low << np.uint64(32)) + high)
+        luck = self.radio.shadowing * ndtri(shares).clip(-_MOST_LUCK, _MOST_LUCK)
+        return replace(table, margin=table.margin + luck)
 
     def range_through(self, walls: Ints | int) -> Floats:
         """Return the longest link through so many walls, in metres."""
@@ -103,8 +164,8 @@ class LinkModel:
         return nearest
 
     def least_hops(self, distances: Floats) -> Floats:
-        """Return the hops that it takes at least to span so many metres, whatever the walls."""
-        return np.maximum(1, np.ceil(distances / self.radio.range - 1e-4))
+        """Return the fewest hops that span so many metres, whatever walls and luck."""
+        return np.maximum(1, np.ceil(distances / self.luckiest - 1e-4))
 
     def _walls_nearby(self, walls: Walls, starts: Floats, ends: Floats) -> Ints:
         """Return the most walls on the two lines that run a little to either side of each."""
@@ -116,3 +177,17 @@ class LinkModel:
         free = shapely.contains_xy(walls.space, shifted[..., 0], shifted[..., 1])
         shifted = np.where(free[..., None], shifted, np.concatenate([lines, lines], axis=1))
         return walls.count(*shifted).reshape(2, -1).max(axis=0)
+
+
+def _uniform(seed: int, keys: np.ndarray) -> Floats:
+    """Return a number between 0 and 1 for each key, by the mixing function of SplitMix64.
+
+    Unlike a generator's stream, a pair's number does not depend on which other pairs there are.
+    """
+    mixed = np.full(len(keys), seed, dtype=np.uint64)
+    for addend in (np.uint64(1), keys):
+        mixed = mixed + np.full(len(keys), 0x9E3779B97F4A7C15, dtype=np.uint64) * addend
+        mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+        mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+        mixed ^= mixed >> np.uint64(31)
+    return ((mixed >> np.uint64(11)) + 0.5) / 2**53

@@ -17,6 +17,10 @@ from .radio import Radio, Traffic
 from .roadmap import Roadmap
 from .sensing import Sensing
 
+MIN_COVERAGE = (
+    0.95  # that sensors which take turns must deliver, unless the scenario says otherwise
+)
+
 
 @dataclass(frozen=True)
 class Healing:
@@ -47,6 +51,7 @@ class Scenario:
     walls: Literal["block", "ignore"] | None = None  # to sight; None ignores them, and warns
     other_sinks: Floats = dataclasses.field(default_factory=lambda: np.empty((0, 2)))  # m
     imperfections: Imperfections | None = None  # None makes simulated robots perfect
+    draw: int | None = None  # the seed of the links' shadowing; None gives each the median luck
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sink", frozen(self.sink))
@@ -66,7 +71,50 @@ class Scenario:
     @property
     def links(self) -> LinkModel:
         """Return the model of who hears whom."""
-        return LinkModel(self.radio, self.field.walls if self.radio.wall_loss else None)
+        walls = self.field.walls if self.radio.wall_loss else None
+        return LinkModel(self.radio, walls, draw=self.draw)
+
+    @property
+    def standing_power(self) -> Floats:
+        """Return each sensor's watts while it is awake, besides its traffic and its motors."""
+        if self.traffic.period is None:
+            return np.zeros(len(self.fleet))
+        return self.fleet.idle_power + self.radio.standing_power
+
+    @property
+    def standing_cost(self) -> Floats:
+        """Return the joules that a round awake takes of each sensor, besides its traffic."""
+        return self.standing_power * (self.traffic.period or 0.0)
+
+    @property
+    def sleeping_cost(self) -> Floats:
+        """Return the joules that a round off duty takes of each; not all of them can sleep."""
+        asleep = self.fleet.sleep_power * (self.traffic.period or 0.0)
+        return np.where(self.fleet.can_sleep, asleep, self.standing_cost)
+
+    @property
+    def sleeps(self) -> bool:
+        """Tell whether the sensors take turns."""
+        return self.traffic.period is not None and bool(self.fleet.can_sleep.any())
+
+    @property
+    def min_coverage(self) -> float:
+        """Return the share of the field that every turn must deliver."""
+        if self.healing:
+            return self.healing.min_coverage
+        if self.traffic.min_coverage is not None:
+            return self.traffic.min_coverage
+        return float(self.settings.get("min_coverage", MIN_COVERAGE))
+
+    def move_seconds(self, metres: Floats) -> float:
+        """Return the least time until the last sensor has driven its distance."""
+        return float(np.max(metres, initial=0.0)) / (self.robot or Body()).max_speed
+
+    def energy_after(self, metres: Floats, energy: Floats | None = None) -> Floats:
+        """Return the joules left after a move, through all of which every sensor is awake."""
+        before = self.fleet.energy if energy is None else energy
+        waiting = self.standing_power * self.move_seconds(metres)
+        return np.maximum(before - self.fleet.move_cost * metres - waiting, 0.0)
 
     @property
     def roadmap(self) -> Roadmap:

@@ -7,15 +7,17 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from ..model import Bools, Floats, Ints
-from ..model.links import LinkModel
-from .links import Links, hops_from, links_between
+from ..model import Bools, Floats, Ints, Radio
+from ..model.links import LinkModel, LinkTable
+from .links import SINK, Links, hops_from, links_between
+from .priced import PricedLinks
 
 
 class Graph(ABC):
     """N sensors, and one virtual sink behind all the real ones."""
 
     hops: Ints  # the fewest from each sensor to a sink, or 0 where there is no way
+    priced: PricedLinks | None = None  # each link's own figures, in a graph made of a table
 
     @abstractmethod
     def hops_to(self, targets: Bools) -> Ints:
@@ -34,14 +36,36 @@ class Graph(ABC):
         """Return the graph of the sensors that have a way to a sink, in the same order."""
 
 
-def link_graph(links: LinkModel, positions: Floats, sinks: Floats) -> Graph:
-    """Return the graph of sensors at `positions`."""
+def link_graph(
+    links: LinkModel,
+    positions: Floats,
+    sinks: Floats,
+    numbers: Ints | None = None,
+    priced: bool = False,
+) -> Graph:
+    """Return the graph of sensors at `positions`, which have these `numbers` in the fleet.
+
+    Its links are priced one by one on request, and where they differ in cost or have their luck.
+    """
+    if priced or links.draw is not None or not links.radio.flat:
+        numbers = np.arange(len(positions)) if numbers is None else numbers
+        return table_graph(links.with_luck(links.table(positions, sinks), numbers), links.radio)
     if links.open_disks:
         return DiskGraph(positions, hops_from(positions, sinks, links.longest), links.longest)
     first, second = links.pairs(positions)
     ends = np.r_[first, second], np.r_[second, first]
     matrix = csr_matrix((np.ones(len(ends[0]), dtype=bool), ends), shape=(len(positions),) * 2)
     return ListedGraph(matrix, links.heard_at(sinks, positions))
+
+
+def table_graph(table: LinkTable, radio: Radio) -> Graph:
+    """Return the graph of those links of a table that exist."""
+    priced = PricedLinks.of(table, radio)
+    last = priced.receivers == SINK
+    ends = priced.senders[~last], priced.receivers[~last]
+    matrix = csr_matrix((np.ones(len(ends[0]), dtype=bool), ends), shape=(priced.count,) * 2)
+    at_sink = np.bincount(priced.senders[last], minlength=priced.count) > 0
+    return ListedGraph(matrix, at_sink, priced)
 
 
 class DiskGraph(Graph):
@@ -73,7 +97,10 @@ class DiskGraph(Graph):
 class ListedGraph(Graph):
     """Any links, as a symmetric (N, N) matrix. Those sensors marked `at_sink` hear a sink."""
 
-    def __init__(self, matrix: csr_matrix, at_sink: Bools) -> None:
+    def __init__(
+        self, matrix: csr_matrix, at_sink: Bools, priced: PricedLinks | None = None
+    ) -> None:
+        self.priced = priced
         self.matrix = matrix
         self.at_sink = at_sink
 
@@ -107,4 +134,5 @@ class ListedGraph(Graph):
         linked = self.hops > 0
         if linked.all():
             return self
-        return ListedGraph(self.matrix[linked][:, linked], self.at_sink[linked])
+        priced = self.priced and self.priced.among(linked)
+        return ListedGraph(self.matrix[linked][:, linked], self.at_sink[linked], priced)

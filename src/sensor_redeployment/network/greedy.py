@@ -34,8 +34,8 @@ class GreedyRouter:
     def next_routes(self, energy: Floats) -> Routes:
         """Route the next `stretch` rounds. Near the first death, shorten it until all can pay."""
         while True:
-            routes = self._forward(energy, self.stretch)
-            bill = self.stretch * routes.drain(self._sources.radio, len(energy))
+            routes = self._sources.thinned(self._forward(energy, self.stretch))
+            bill = self.stretch * self._sources.drain(routes)
             if self.stretch == 1 or (bill <= energy).all():
                 return routes
             self.stretch //= 2
@@ -44,7 +44,8 @@ class GreedyRouter:
         """Pass on the messages of `rounds` rounds, outermost sensors first. Return the mean."""
         radio, load = self._sources.radio, self._sources.messages * rounds
         # Energy is counted in messages that a sensor could still relay.
-        left = (energy - radio.send_cost * load) / (radio.send_cost + radio.receive_cost)
+        spare = energy - rounds * self._sources.standing
+        left = (spare - radio.send_cost * load) / (radio.send_cost + radio.receive_cost)
         senders, receivers, amounts = [], [], []
         for sender in self._order.tolist():
             if load[sender] > 0:

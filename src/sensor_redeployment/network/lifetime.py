@@ -1,13 +1,31 @@
 """What a traffic run leaves behind: its figures, and the energy over the rounds."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..model import Bools, Floats, Ints
 from .routes import Routes
+from .schedule import Turn
+from .sources import Sources
 
 _LOGGED_VALUES = 2_000_000  # the log thins out beyond this many numbers, or 2,000 rounds
+
+
+class Shift(NamedTuple):
+    """A turn at its place in time."""
+
+    first: int  # the rounds before it
+    rounds: int
+    awake: Bools  # (N,)
+    sources: Sources
+    routes: Routes  # numbered like the sources
+
+    @classmethod
+    def of(cls, turn: Turn, first: int, rounds: int) -> "Shift":
+        """Place a turn, or the part of it that was played."""
+        return cls(first, rounds, turn.awake, turn.sources, turn.routes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +46,14 @@ class Lifetime:
     logged_rounds: Ints  # (K,) from 0 to `rounds`
     corona_energy: Floats  # (K, C) J, summed
     sensor_energy: Floats  # (K, N) J
-    routes: Routes  # of the next round
+    routes: Routes  # of the next round, or of the first turn
     warnings: tuple[str, ...]
+    alive: Bools  # (N,) takes part
+    delivery: float  # the share of the messages made that arrived
+    channel_load: float  # the share of the time that the air is busy, where it is busiest
+    spent: dict[str, Floats]  # (N,) J for each of `accounts.USES`
+    shifts: tuple[Shift, ...]  # empty where nobody sleeps
+    spent_at: Floats  # (N,) the round at which turns left too little for another; else infinite
 
 
 class EnergyLog:

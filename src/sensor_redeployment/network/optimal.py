@@ -3,12 +3,16 @@
 It is the optimum of this linear program, with a flow f on every link within range:
 
     maximise T, subject to    sent_i - received_i = messages_i
-                              T (send cost * sent_i + receive cost * received_i) <= energy_i
+                              T (standing_i + send cost * sent_i + receive cost * received_i)
+                                  <= energy_i
 
 For a fixed T each battery caps what its sensor can relay, which leaves a maximum-flow problem.
 If the flow falls short, its minimum cut is a set of relays that cannot last T rounds, and what
 they can last is the next T (Dinkelbach's method). The flows start on a sample of the links. A
 cut counts only once no other link bridges it, so the answer holds for all links.
+
+Where links differ in cost it is no flow problem, and `program.py` solves it. Either way the flows
+are planned as if every message arrived, and what gets lost is then taken out of them.
 """
 
 from dataclasses import dataclass
@@ -19,6 +23,7 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from ..model import Bools, Floats, Ints
 from .links import SINK, Links, groups_of, joined
+from .program import balanced_flows
 from .routes import Routes
 from .sources import Sources
 
@@ -66,6 +71,31 @@ def optimal_routes(sources: Sources, energy: Floats, spare_others: bool = True) 
     Many routings are optimal. `spare_others` looks for one that is easier on the sensors outside
     the bottleneck.
     """
+    if not sources.radio.flat:
+        flows, bottleneck, proven = balanced_flows(sources, energy)
+        planned = _rounds_on(sources, flows, energy)
+        bound = planned if proven else max(planned, sources.band_rounds(sources.hops * 0, energy))
+        optimum = Optimum(flows, planned, bound, bottleneck)
+    else:
+        optimum = _by_cuts(sources, energy, spare_others)
+    if sources.radio.lossless:
+        return optimum
+    routes = sources.thinned(optimum.routes)
+    rounds = _rounds_on(sources, routes, energy)
+    return Optimum(routes, rounds, optimum.bound * rounds / optimum.rounds, optimum.bottleneck)
+
+
+def _rounds_on(sources: Sources, routes: Routes, energy: Floats) -> float:
+    drain = sources.drain(routes)
+    return float((_above_zero(energy)[drain > 0] / drain[drain > 0]).min())
+
+
+def _above_zero(energy: Floats) -> Floats:
+    """Leave a trace in empty batteries, which keeps T above zero."""
+    return np.maximum(energy, 1e-12 * (energy.max() or 1.0))
+
+
+def _by_cuts(sources: Sources, energy: Floats, spare_others: bool) -> Optimum:
     network = _Network(sources, energy)
     rounds, bottleneck = network.first_bound()
     bound, work, concession = rounds, 0, _FIRST_CONCESSION
@@ -102,8 +132,8 @@ class _Network:
 
     def __init__(self, sources: Sources, energy: Floats) -> None:
         self._sources = sources
-        self._energy = np.maximum(energy, 1e-12 * (energy.max() or 1.0))  # keeps T above zero
-        self._own_cost = sources.radio.send_cost * sources.messages
+        self._energy = _above_zero(energy)
+        self._own_cost = sources.radio.send_cost * sources.messages + sources.standing
         self._relay_cost = sources.radio.send_cost + sources.radio.receive_cost
         scale = _UNITS / sources.messages.sum()
         # Units that divide by small numbers let equal relays take exactly equal shares.
@@ -154,6 +184,12 @@ class _Network:
         rounds = energy / (own + self._relay_cost * demand / self._scale)
         if self._room(rounds)[full].sum() < demand:  # each relay's room was rounded down
             rounds = energy / (own + self._relay_cost * (demand + full.sum()) / self._scale)
+        # Where standing dwarfs the traffic, the room is a small difference of large numbers.
+        shrink = 1e-15
+        standing = self._sources.standing[full].any()
+        while standing and self._room(rounds)[full].sum() < demand:
+            rounds *= 1 - shrink
+            shrink = min(2 * shrink, 0.5)
         return float(rounds)
 
     def _room(self, lives: Floats | float) -> Floats:

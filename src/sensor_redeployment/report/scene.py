@@ -33,7 +33,7 @@ def scene_of(result: Result, tracks: Tracks) -> dict[str, Any]:
         "field": _field(scenario.field, origin),
         "origin": origin.tolist(),
         "sink": (scenario.sink - origin).tolist(),
-        "ids": fleet.ids,
+        "ids": fleet.labels,
         "mobile": _packed(fleet.mobile, "u1"),
         "range": _packed(scenario.sensing.radii),
         "bodyRadius": scenario.robot.radius if scenario.robot else 0.0,

@@ -10,6 +10,7 @@ from ...coverage.disks import area_coverage
 from ...model import Floats, Ints, Plan, Scenario, UnsupportedScenario
 from ...model.arrays import lengths
 from ...network.links import hop_counts
+from ..one_sink import require_one_sink
 from ..settings import setting
 from .layout import HEXAGON, Layout, Sharing, equivalent_radius, lay_rings
 from .spacing import settled_places, spacing_rounds
@@ -30,7 +31,8 @@ class RingSettings:
 
 
 def check_rings(scenario: Scenario, settings: RingSettings) -> None:
-    """Refuse coronas that are too narrow for the field."""
+    """Refuse several sinks, and coronas that are too narrow for the field."""
+    require_one_sink(scenario, "lays its rings around one sink")
     width = settings.corona_width
     if _extent(scenario) / (width or scenario.radio.range) > _MOST_CORONAS:
         key = "algorithm.corona_width" if width else "radio.range"

@@ -16,6 +16,7 @@ from ...model import Floats, Ints, Plan, Scenario
 from ...model.arrays import lengths, ragged_range
 from ...network.links import groups_of
 from ..goals import feasible_goals
+from ..one_sink import require_one_sink
 from ..settings import setting
 from .grid import OUTSIDE, FlipGrid, flip_metrics
 from .min_cost_flow import FlowGraph, cheapest_maximum_flow
@@ -50,7 +51,8 @@ class Flips:
 
 
 def check(scenario: Scenario, settings: Settings) -> None:
-    """Refuse cells that do not suit the field."""
+    """Refuse several sinks, and cells that do not suit the field."""
+    require_one_sink(scenario, "works out its densities for coronas around one sink")
     if settings.cell_size:
         choose_grid(scenario, settings)
 

@@ -1,0 +1,32 @@
+"""When each sensor dies, if the network is left to run down where it stands."""
+
+import numpy as np
+
+from ..model import Floats, Scenario
+from .lifetime import Lifetime
+from .simulation import FOREVER, TrafficRun
+
+_REROUTINGS = 40  # in a larger fleet, sensors that die one after another leave the routes together
+
+
+def death_rounds(scenario: Scenario, positions: Floats, life: Lifetime) -> Floats:
+    """Return the rounds that each sensor lives: infinite without a drain, NaN if it takes no part.
+
+    The play goes on from the end of `life`, with routes around the dead.
+    """
+    died = np.where(life.alive, life.spent_at, np.nan)
+    batch = -(-int(life.alive.sum()) // _REROUTINGS)
+    width, rounds = life.corona_width, life.rounds
+    run = TrafficRun(scenario, positions, life.energy, width, np.isinf(died), rounds)
+    while True:
+        run.step(FOREVER)
+        died = np.minimum(died, run.spent_at)
+        left = run.rounds_left
+        mortal = np.sort(left[np.isfinite(left)])
+        if not len(mortal) or run.rounds >= FOREVER:
+            return died
+        # Once nothing reaches a sink, no death changes another sensor's drain.
+        last = mortal[:batch][-1] if run.delivered_coverage > 0 else mortal[-1]
+        leaving = left <= last
+        died[leaving] = np.minimum(died[leaving], run.rounds + left[leaving])
+        run.relocate(positions, run.energy, run.alive & ~leaving)

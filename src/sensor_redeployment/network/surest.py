@@ -1,0 +1,45 @@
+"""The routes on which a message is likeliest to arrive, chosen before any link is measured."""
+
+import numpy as np
+from scipy.sparse import csr_matrix, identity
+from scipy.sparse.linalg import spsolve
+from scipy.special import ndtr
+
+from ..model import Floats, Radio
+from .links import SINK
+from .routes import Routes
+from .sources import Sources
+
+_HOP_RISK = 1e-4  # counted against every hop, so that the fewest win among sure links
+_STEPS = 200  # of the sum over a link's luck
+
+
+def expected_delivery(radio: Radio, margin: Floats) -> Floats:
+    """Return the chance that a message crosses a link of this margin, whose luck is not known."""
+    if not radio.shadowing:
+        return np.where(margin >= 0, radio.hop(0.0, np.maximum(margin, 0.0)).delivery, 0.0)
+    # Delivery is 0 under a margin of 0, jumps there, and rises on with the fading. Each rise
+    # counts by the chance that the luck lifts the link that far.
+    levels = np.linspace(0.0, 6 * radio.fading, _STEPS if radio.fading else 1)
+    rises = np.diff(radio.hop(0.0, levels).delivery, prepend=0.0)
+    return sum(
+        (
+            rise * ndtr((margin - level) / radio.shadowing)
+            for rise, level in zip(rises, levels, strict=True)
+        ),
+        start=np.zeros(np.shape(margin)),
+    )
+
+
+def surest_routes(sources: Sources) -> Routes:
+    """Send everything along the tree of the greatest expected delivery."""
+    links = sources.graph.priced
+    assert links is not None
+    sureness = expected_delivery(links.radio, links.margin)
+    _, onward = links.shortest_paths(_HOP_RISK - np.log(sureness))
+    count = len(sources)
+    far = np.flatnonzero(onward != SINK)
+    handing = csr_matrix((np.ones(len(far)), (onward[far], far)), shape=(count, count))
+    sent = np.atleast_1d(spsolve(identity(count, format="csr") - handing, sources.messages))
+    busy = np.flatnonzero(sent > 0)
+    return sources.thinned(Routes(busy, onward[busy], sent[busy]))
