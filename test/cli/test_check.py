@@ -65,3 +65,39 @@ def test_a_fleet_is_printed_robot_by_robot(capsys):
     assert print_fleet({"a": [], "b": ["no pose", "no energy"]}) == 1
     assert capsys.readouterr().out == "a: ok\nb: no pose\nb: no energy\n1 of 2 are ready.\n"
     assert print_fleet({"a": []}) == 0
+
+
+def site_with(tmp_path, sink):
+    path = tmp_path / "yard.yaml"
+    path.write_text(
+        "field: {rectangle: [20, 10], obstacles: [[[8, 4], [12, 4], [12, 6]]]}\n"
+        f"sink: {sink}\nsensors: [{{positions: [[2, 2]], ids: [Tür $1$ <Süd>]}}]\n",
+        encoding="utf-8",
+    )
+    return str(path)
+
+
+def test_the_figure_shows_the_field_the_sink_and_the_starts(tmp_path, capsys):
+    figure = tmp_path / "yard.svg"
+    for _ in range(2):  # its own picture may be drawn over
+        assert main(["check", site_with(tmp_path, [3, 4]), "--figure", str(figure)]) == 0
+    assert "Tür $1$ <Süd> is Tur_1_Sud" in capsys.readouterr().out
+    drawn = figure.read_text(encoding="utf-8")
+    for text in ("field, 196.0 m²", "obstacle", "sink (3.00, 4.00)", "x (m)", "$1$ &lt;Süd&gt;"):
+        assert text in drawn
+
+
+def test_the_field_is_drawn_even_if_the_sink_is_in_a_wall(tmp_path, capsys):
+    figure = tmp_path / "yard.svg"
+    assert main(["check", site_with(tmp_path, [11, 4.5]), "--figure", str(figure)]) == 2
+    assert "in a wall" in capsys.readouterr().err
+    drawn = figure.read_text(encoding="utf-8")
+    assert "field, 196.0 m²" in drawn and "sink (" not in drawn
+
+
+def test_the_figure_replaces_no_other_picture(tmp_path, capsys):
+    picture = tmp_path / "map.png"
+    picture.write_bytes(b"a scan")
+    assert main(["check", site_with(tmp_path, [3, 4]), "--figure", str(picture)]) == 2
+    assert "was not drawn by `check`" in capsys.readouterr().err
+    assert picture.read_bytes() == b"a scan"

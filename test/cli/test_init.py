@@ -44,8 +44,10 @@ def test_init_asks_for_a_feature_and_units_by_its_own_options(tmp_path, monkeypa
     (tmp_path / "farm.json").write_text(json.dumps(farm))
     command = ["init", "--geojson", "farm.json"]
     assert main(command) == 2
-    assert "`--units metres`" in capsys.readouterr().err
-    assert main([*command, "--units", "metres"]) == 2
     assert "choose one with --feature" in capsys.readouterr().err
     assert main([*command, "--units", "metres", "--feature", "8"]) == 0
     assert load_scenario("scenario.yaml").field.area == 600
+    crs["properties"]["name"] = "our own"
+    (tmp_path / "farm.json").write_text(json.dumps(farm))
+    assert main([*command, "other.yaml", "--feature", "8"]) == 2
+    assert "`--units metres`" in capsys.readouterr().err

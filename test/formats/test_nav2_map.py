@@ -203,6 +203,14 @@ def test_specks_hide_nothing_and_solid_ones_stop_wheels(tmp_path):
     assert "2 unknown are taken as free and 1 solid stop wheels" in scenario.warnings[0]
 
 
+def test_the_size_of_a_speck_can_be_set(tmp_path):
+    path = save_map(tmp_path, speckled_room()[::-1], resolution=0.1)
+    untouched = load(path, speck_size=0).field
+    assert untouched.low is None
+    assert untouched.area == pytest.approx((speckled_room() == 254).sum() * 0.01)
+    assert load(path, speck_size=0.4).field.low.area == pytest.approx(0.04 + 0.16)
+
+
 def test_a_keepout_stops_only_wheels(tmp_path):
     mask = np.full((8, 10), 254, dtype=np.uint8)
     mask[:, 6] = 0

@@ -1,10 +1,16 @@
+import json
+import math
+import re
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sensor_redeployment import InputError, load_scenario
+from sensor_redeployment import InputError, load_scenario, plan
+from sensor_redeployment.formats.names import ros_names
 from sensor_redeployment.formats.numerals import decimal_marks, parse_number
 from sensor_redeployment.formats.positions import read_positions
+from sensor_redeployment.formats.results import read_results
 
 POINTS = [[1.5, 2.25], [-3.0, 1250.5]]
 
@@ -37,6 +43,19 @@ def read(tmp_path, text, encoding="utf-8"):
         "Our robots\n1,5;2,25\n-3;1250,5\n",
         "a\t1.5\t2.25\nb\t-3\t1250.5\n",
         "id,start_x,start_y,goal_x,goal_y\na,0,0,1.5,2.25\nb,0,0,-3,1250.5\n",
+        "moteid x_location y_location\n4 1.5 2.25\n9 -3 1250.5\n",
+        "1 1.5 2.25\n2 -3 1250.5\n",
+        "0;1,5;2,25\n1;-3;1250,5\n",
+        "#node time(s) x y\n0 5 9 9\n0 0.0 1.5 2.25\n1 0.0 -3 1250.5\n1 10.0 6 11\n",
+        "0 0.00 1.5 2.25\n1 0.00 -3 1250.5\n0 0.25 7 7\n",
+        "[[1.5, 2.25], [-3, 1250.5, 0]]",
+        '{"items": [{"x": "1.5", "y": "2.25"}, {"y": 1250.5, "x": -3}], "links": [{"to": 1}]}',
+        '[{"id": 1, "name": "a", "pos": [1.5, 2.25]}, {"id": 2, "pos": {"x": -3, "y": 1250.5}}]',
+        '{"a": [1.5, 2.25], "b": {"x": -3, "y": 1250.5}}',
+        "<simconf><simulation><mote><interface_config>Position<x>1.5</x><y>2.25</y>"
+        "</interface_config><interface_config><id>1</id></interface_config></mote><motetype><mote>"
+        '<interface_config><pos x="-3" y="1250.5"/></interface_config><interface_config><id>2</id>'
+        "</interface_config></mote></motetype></simulation><plugin><mote>0</mote></plugin></simconf>",
     ],
 )
 def test_saved_forms_give_the_clean_result(tmp_path, text):
@@ -59,6 +78,13 @@ def test_encodings_give_the_clean_result(tmp_path, encoding):
         ("x (mm)\ty (mm)\n1.500\t250\n", "line 2: x: '1.500' may be 1.5 or 1500"),
         ("x\ty\tenergy\n1\t2\t10.000\n", "line 2: energy: '10.000' may be 10 or 10000"),
         ("1,2,3\n4,5,6\n", "line 1: '1,2,3' does not say which columns"),
+        ("1 2 3 4\n2 5 6 7\n", "line 1: '1 2 3 4' does not say which columns"),
+        ('[{"x": 1, "y": 2}, {"x": 1}]', "node 2: y: the cell is empty"),
+        ('[{"x": 1, "y": NaN}]', "node 1: y: 'NaN' is not a finite number"),
+        ('[{"x": 1,\n}]', "line 2: not valid JSON"),
+        ('{"nodes": [{"id": 1}]}', "no list of nodes"),
+        ('{"a": [[1, 2]], "b": [[3, 4]]}', "several lists of places"),
+        ("x,y,fov\n1,2,400\n", "line 2: field_of_view: 400.0 must be at most 360"),
         ("row,column\n1,2\n", "line 1: 'row,column' is neither a position nor a header"),
         ("1.5,2.x\n1,2\n", "line 1: '1.5,2.x' is neither"),
         ("x,y\n\n1,NaN\n", "line 3: y: 'NaN' is not a finite number"),
@@ -142,6 +168,7 @@ def test_faults_found_later_still_name_the_files_line(tmp_path):
     [
         ("yaw", -90, "read as radians"),
         ("Battery", 85, "read as joules"),
+        ("fov", 1.57, "read as degrees"),
         ("yaw", 6.28, None),
         ("yaw (rad)", 90, None),
         ("battery", 8500, None),
@@ -150,3 +177,63 @@ def test_faults_found_later_still_name_the_files_line(tmp_path):
 def test_numbers_that_suggest_another_unit_are_pointed_out(tmp_path, column, value, doubt):
     warnings = read(tmp_path, f"x,y,{column}\n1,2,{value}\n3,4,\n").warnings
     assert [doubt in warning for warning in warnings] == [True] if doubt else warnings == []
+
+
+def test_views_and_powers_are_columns_too(tmp_path):
+    scenario = scenario_with(
+        tmp_path,
+        "id,goal_x,goal_y,goal_yaw,field_of_view,idle_power (mW),sleep_power_uW\n"
+        "a,1,1,1.5,90,3,2\nb,2,2,0,,,\n",
+    )
+    for fleet in (scenario.fleet, load_scenario(scenario.document).fleet):
+        assert fleet.yaw.tolist() == [1.5, 0]
+        assert fleet.field_of_view == pytest.approx([math.pi / 2, 2 * math.pi])
+        assert fleet.idle_power == pytest.approx([0.003, 0])
+        assert fleet.sleep_power[0] == pytest.approx(2e-6)
+        assert fleet.can_sleep.tolist() == [True, False]
+
+
+def test_listed_positions_override_a_count():
+    group = {"count": 12, "positions": [[1, 1], [2, 2]]}
+    scenario = load_scenario({"field": {"rectangle": [9, 9]}, "sensors": [group]})
+    assert len(scenario.fleet) == 2
+    assert "count: not used" in scenario.warnings[0]
+
+
+NAMES = {
+    "Tür Süd": "Tur_Sud_2",
+    "Tur_Sud": "Tur_Sud",
+    "Mote #3": "Mote_3",
+    "m3-101.site": "m3_101_site",
+    "東門": "robot_4",
+    "9 Straße": "robot_9_Strasse",
+    "=1+1": "robot_1_1",
+    '#a, "b"': "a_b",
+    "#c": "c",
+    "<sink>": "sink_2",
+}
+
+
+def test_users_names_label_the_results_and_start_the_next_plan(tmp_path):
+    nodes = [{"name": name, "x": 0.5 + 0.8 * k, "y": 1} for k, name in enumerate(NAMES)]
+    scenario = scenario_with(tmp_path, json.dumps(nodes))
+    assert scenario.fleet.ids == tuple(NAMES.values())
+    assert scenario.fleet.select([2, 0]).labels == ("Mote #3", "Tür Süd")
+    plan(scenario.document, algorithm="stay", out=tmp_path / "out")
+    saved = read_results(tmp_path / "out")
+    assert saved["plan"]["id"].tolist() == [*NAMES]
+    assert load_scenario(saved["scenario"]).fleet.labels == (*NAMES,)
+    assert read_positions(tmp_path / "out" / "plan.csv").columns["ids"] == [*NAMES]
+
+
+@given(st.lists(st.text("aA_ -ü2東", max_size=4) | st.text(), unique=True))
+def test_any_names_give_different_ros_names(labels):
+    names = ros_names(labels)
+    assert len(set(names)) == len(labels)
+    assert all(re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) and "__" not in name for name in names)
+
+
+def test_a_name_in_a_guessed_code_page_is_pointed_out(tmp_path):
+    found = read(tmp_path, "id,x,y\nTür,1,2\n", "cp1252")
+    assert found.columns["ids"] == ["Tür"]
+    assert "save the file as UTF-8" in found.warnings[0]

@@ -7,6 +7,7 @@ import shlex
 from pathlib import Path
 
 from ..formats.atomic import write_atomically
+from ..formats.scenario import load_scenario
 from ..formats.starter import starter_scenario
 from ..model import InputError
 
@@ -25,8 +26,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     site = parser.add_mutually_exclusive_group()
     site.add_argument("--map", type=Path, metavar="YAML", help="take the field from a Nav2 map")
-    site.add_argument("--geojson", type=Path, metavar="FILE", help="take the field from GeoJSON")
-    parser.add_argument("--feature", metavar="ID", help="with --geojson: use only this id or name")
+    site.add_argument(
+        "--geojson", "--kml", type=Path, metavar="FILE", help="take it from GeoJSON, KML or KMZ"
+    )
+    parser.add_argument(
+        "--feature",
+        metavar="ID",
+        help="with --geojson: use only this id, name, key=value or number",
+    )
     parser.add_argument(
         "--units", choices=("degrees", "metres"), help="with --geojson: what its coordinates are"
     )
@@ -43,6 +50,9 @@ def run(arguments: argparse.Namespace) -> int:
     except InputError as error:
         raise InputError(*map(_as_options, error.problems)) from None
     write_atomically(path, text)
+    if site:
+        for warning in load_scenario(path).warnings:
+            print(f"Warning: {warning}")
     print(f"Wrote {path}. Edit it, then: redeploy plan {shlex.quote(str(path))}")
     return 0
 

@@ -14,10 +14,14 @@ from .sheet import Sheet
 
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048}
 _DEGREES = {"deg": 1.0}
+_WATTS = {"w": 1.0, "mw": 1e-3, "uw": 1e-6}
 _UNITS = {  # the factor to the scenario's unit, which comes first
     "energy": {"j": 1.0, "kj": 1000.0, "wh": 3600.0},
     "move_cost": {"j/m": 1.0},
     "yaw": {"rad": 1.0, "deg": math.pi / 180},
+    "field_of_view": {"deg": 1.0, "rad": 180 / math.pi},
+    "idle_power": _WATTS,
+    "sleep_power": _WATTS,
     "longitude": _DEGREES,
     "latitude": _DEGREES,
 }
@@ -27,13 +31,25 @@ _UNIT_WORDS = {
     "j": "joule joules",
     "deg": "° º degree degrees",
     "rad": "radian radians",
+    "w": "watt watts",
+    "uw": "µw μw",
 }
 _UNIT_SYMBOLS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
 _YES, _NO = "true yes y 1 mobile wahr ja vrai oui", "false no n 0 static falsch nein faux non"
 _TRUTH = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
-OPTIONAL = ("id", "mobile", "sensing_range", "energy", "move_cost", "yaw")
+OPTIONAL = (
+    "id",
+    "mobile",
+    "sensing_range",
+    "energy",
+    "move_cost",
+    "yaw",
+    "field_of_view",
+    "idle_power",
+    "sleep_power",
+)
 _SUMMARY_ROWS = ("total", "totals", "sum", "summe", "average", "mean")
-_WITH_UNIT = re.compile(r"(.*[0-9])\s*([A-Za-z/°º]+)")
+_WITH_UNIT = re.compile(r"(.*[0-9])\s*([A-Za-z/°ºµμ]+)")
 
 
 @dataclass(frozen=True)
@@ -92,6 +108,8 @@ class CellReader:
         digits, unit = _split_unit(text)
         number = parse_number(digits, self.marks, self.usual_mark)
         number *= unit_factor(column.meaning, unit or column.unit)
+        if column.meaning == "field_of_view" and 360 < number < 361:  # 6.2832 rad is a full turn
+            return 360.0
         check_bounds(number, _bounds(column.meaning))
         return number
 

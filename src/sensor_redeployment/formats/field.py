@@ -15,12 +15,19 @@ from .geojson import read_geojson
 from .images import read_raster
 from .nav2_map import read_map
 from .problems import Findings, under
+from .projection import Datum
 from .site import Site, check_corners, valid_polygon
 from .specks import SPECK_SIZE
 from .text import named_file
 
 SHAPES = ("disk", "rectangle", "polygon", "map", "geojson")
-_GOES_WITH = {"keepout": "map", "speck_size": "map", "feature": "geojson", "units": "geojson"}
+_GOES_WITH = {
+    "keepout": "map",
+    "speck_size": "map",
+    "feature": "geojson",
+    "units": "geojson",
+    "datum": "geojson",
+}
 _WANTED_PIXELS = 10_000
 
 
@@ -49,7 +56,8 @@ def _site(section: Mapping[str, Any]) -> Site:
     if "polygon" in section:
         return Site(valid_polygon(np.array(section["polygon"], dtype=float)))
     if "geojson" in section:
-        return read_geojson(section["geojson"], section.get("feature"), section.get("units"))
+        datum = Datum(**section["datum"]) if "datum" in section else None
+        return read_geojson(section["geojson"], section.get("feature"), section.get("units"), datum)
     return read_map(section["map"], section.get("keepout"), section.get("speck_size", SPECK_SIZE))
 
 

@@ -70,7 +70,7 @@ def _copy_file(
         if name in PER_SENSOR and isinstance(group[name], list):
             raise InputError(f"{key}.{name}: it is a list here, and a column in {path}")
         group[name] = [group[name] if cell is None else cell for cell in cells]
-    return [f"{key}.positions: {path}, line {line}" for line in table.lines]
+    return [f"{key}.positions: {path}, {place}" for place in table.places]
 
 
 def fleet_ids(groups: Mapping[int, Group], places: Mapping[int, list[str]]) -> tuple[str, ...]:

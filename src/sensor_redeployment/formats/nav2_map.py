@@ -154,6 +154,8 @@ def _picture(name: str, header: Path, warnings: list[str]) -> Path:
 def _read_header(path: Path) -> dict[str, Any]:
     if path.suffix.lower() in (".pgm", ".png", ".bmp"):
         raise InputError(f"{path}: name the map's YAML file, not its picture")
+    if path.suffix.lower() in (".geojson", ".kml", ".kmz", ".shp", ".gpkg"):
+        raise InputError(f"{path}: not a Nav2 map; an outline goes under field.geojson")
     source, schema = Source(read_yaml_text(path), path), load_schema("nav2_map")
     if not isinstance(source.text.value, Mapping):
         raise InputError(f"{path}: not a map's YAML file, which has `image`, `resolution` and more")

@@ -1,6 +1,6 @@
 """Read sensors' starts, and what else is known of them, from a table as people save it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +8,14 @@ import numpy as np
 
 from ..model import GeoOrigin, InputError
 from .cells import OPTIONAL, CellReader, Column, unit_factor
-from .problems import first_few, quoted
+from .node_lists import located, read_nodes
+from .numerals import is_number
+from .problems import first_few, quoted, under
 from .projection import to_metres
-from .sheet import PAIRS, SPELLINGS, Sheet, heading, read_sheet
-from .text import read_text
+from .sheet import PAIRS, SPELLINGS, Sheet, heading
+from .text import is_unicode
 
+_OFTEN_TWICE = ("id", "time", "yaw")  # as with `id` beside `name`; the first column is read
 _FULL_TURN = 6.3  # rad, rounded up as people do
 
 
@@ -21,33 +24,61 @@ class Positions:
     """A position file under the keys of a scenario's group. None stands for an empty cell."""
 
     columns: dict[str, list[Any]]
-    lines: list[int]  # of each sensor
+    places: list[str]  # where each sensor is written, such as `line 3`
     warnings: list[str]
 
 
 def read_positions(path: Path, origin: GeoOrigin | None = None) -> Positions:
     """Read a position file, or list its problems line by line. Degrees need an `origin`."""
-    text = read_text(path)
+    sheet = read_nodes(path, in_degrees=origin is not None)
     try:
-        sheet = read_sheet(text)
+        sheet = _starts_of_trace(sheet)
         columns, warnings = _columns(sheet, origin)
         reader = CellReader.of(sheet, columns)
         values = _values(sheet, columns, reader)
     except InputError as error:
-        joined = ((", " if cause.startswith("line ") else ": ") + cause for cause in error.problems)
-        raise InputError(*(f"{path}{problem}" for problem in joined)) from None
-    warnings += _unit_doubts(sheet, columns, values) + reader.doubts
+        raise located(error, path, sheet.row_name) from None
+    warnings = [*sheet.warnings, *warnings, *_unit_doubts(sheet, columns, values), *reader.doubts]
+    guessed = [name for name in values.get("id", ()) if not name.isascii()]
+    if guessed and sheet.row_name == "line" and not is_unicode(path):
+        warnings.append(f"if the name {quoted(guessed[0])} is misspelt, save the file as UTF-8")
     points = np.column_stack([values.pop(column.meaning) for column in columns[:2]])
     if origin and columns[0].meaning == "longitude":
-        points = to_metres(points, origin)
+        with under(str(path)):
+            points = to_metres(points, origin)
     if "id" in values:
         values["ids"] = values.pop("id")
-    lines = [line for line, _ in sheet.rows]
     return Positions(
         {"positions": points.tolist(), **values},
-        lines,
+        [f"{sheet.row_name} {number}" for number, _ in sheet.rows],
         [f"{path}: {warning}" for warning in warnings],
     )
+
+
+def _starts_of_trace(sheet: Sheet) -> Sheet:
+    """Of a table that follows sensors through time, keep each one's earliest row."""
+    line, header = sheet.header
+    meanings = [heading(cell)[0] for cell in header]
+    if "id" not in meanings or "time" not in meanings:
+        return sheet
+    name = meanings.index("id")
+    time = meanings.index("time")
+    earliest: dict[str, tuple[float, int]] = {}
+    for number, cells in sheet.rows:
+        if len(cells) <= max(name, time) or not is_number(cells[time]):
+            return sheet
+        try:
+            when = (float(cells[time].replace(",", ".")), number)
+        except ValueError:
+            return sheet
+        earliest[cells[name]] = min(when, earliest.get(cells[name], when))
+    kept = {number for _, number in earliest.values()}
+    rows = [row for row in sheet.rows if row[0] in kept]
+    warnings = sheet.warnings
+    if later := len(sheet.rows) - len(rows):
+        warnings += (f"each sensor starts at its earliest time; rows left out: {later:,}",)
+    header = [*header[:time], "", *header[time + 1 :]]
+    return replace(sheet, header=(line, header), rows=rows, warnings=warnings)
 
 
 def _columns(sheet: Sheet, origin: GeoOrigin | None) -> tuple[list[Column], list[str]]:
@@ -55,12 +86,16 @@ def _columns(sheet: Sheet, origin: GeoOrigin | None) -> tuple[list[Column], list
     line, header = sheet.header
     found: dict[str, Column] = {}
     for index, (meaning, unit) in enumerate(map(heading, header)):
+        if meaning in found and meaning in _OFTEN_TWICE:
+            continue
         if meaning in found:
             both = f"{quoted(header[found[meaning].index])} and {quoted(header[index])}"
             raise InputError(f"line {line}: {both} both name the column {meaning}; rename one")
         if meaning:
             found[meaning] = Column(meaning, index, unit)
     pairs = [pair for pair in PAIRS if found.keys() >= set(pair)]
+    if not pairs:
+        raise InputError(f"line {line}: it has no x and y, only {quoted(', '.join(header))}")
     pairs.sort(key=lambda pair: ("longitude" in pair) == (origin is None))
     if "longitude" in pairs[0] and origin is None:
         raise InputError(f"line {line}: longitude and latitude need a GeoJSON field in degrees")
@@ -83,12 +118,14 @@ def _unit_doubts(sheet: Sheet, columns: list[Column], values: dict[str, list[Any
     """Point out columns without a unit whose numbers suggest another than the default."""
     doubts = []
     for column in columns:
-        if column.unit or column.meaning not in ("yaw", "energy"):
+        if column.unit or column.meaning not in ("yaw", "energy", "field_of_view"):
             continue
         name = sheet.header[1][column.index]
         largest = max(abs(value or 0) for value in values[column.meaning])
         if column.meaning == "yaw" and largest > _FULL_TURN:
             doubts.append(f"{name}: {largest:g} is read as radians; for degrees, write `yaw (deg)`")
+        if column.meaning == "field_of_view" and 0 < largest <= _FULL_TURN:
+            doubts.append(f"{name}: {largest:g} is read as degrees; for radians, write `fov (rad)`")
         if name.lower() == "battery" and 0 < largest <= 100:
             doubts.append(f"{name}: {largest:g} is read as joules, not as a share of a full charge")
     return doubts

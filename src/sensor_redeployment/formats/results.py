@@ -15,7 +15,7 @@ from ..model import InputError
 from .atomic import write_together
 from .geojson import goals_geojson
 from .problems import quoted
-from .tables import csv_text, json_text, json_value
+from .tables import cell_text, csv_text, json_text, json_value
 from .text import read_text
 
 FORMAT = 1
@@ -26,7 +26,7 @@ _HEADERS = {
     "trajectories": ("t", "id", "x", "y", "yaw"),
 }
 _GOAL_YAW = "goal_yaw"  # the last column of plan.csv, if a sensor has a field of view
-_COLUMN_TYPES: dict[str, type] = {"id": str, "round": int, "corona": int}  # the rest are floats
+_COLUMN_TYPES: dict[str, Any] = {"id": cell_text, "round": int, "corona": int}  # or else float
 _LARGEST_FILE = 2**32  # bytes
 
 

@@ -11,7 +11,7 @@ import shapely
 
 from ..model import Bools, InputError
 from . import limits
-from .site import FEW_CORNERS
+from .site import FEW_CORNERS, areas_of
 from .smoothing import smoothed
 from .specks import Specks, find_specks
 from .tracing import trace
@@ -20,6 +20,7 @@ from .tracing import trace
 _SMOOTHING = ((1.05, 5000), (2.0, limits.FIELD_CORNERS), (3.0, np.inf))
 _FINE = 0.75  # cells, for a small map that would otherwise lose more than this share of its area:
 _LOST_AREA = 0.02
+_SLIVER = 1e-6  # of a cell; rounding leaves such parts
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class Scan:
         shapely.prepare(seen)
         noise = int(shapely.intersects_xy(seen, *self.specks.noise_places.T).sum())
         low = seen.difference(free).difference(obstacles)
-        return Ground(free, _areas(low), len(boxes), _speck_warnings(noise, len(boxes)))
+        return Ground(free, areas_of(low, _SLIVER), len(boxes), _speck_warnings(noise, len(boxes)))
 
 
 def _simplified(area: shapely.Geometry, solid: Bools) -> shapely.Geometry:
@@ -85,18 +86,12 @@ def _simplified(area: shapely.Geometry, solid: Bools) -> shapely.Geometry:
 
 def _parts_under(area: shapely.Geometry, reach: shapely.Geometry) -> shapely.Geometry:
     """Return the polygons of `area` that share more than a sliver with `reach`."""
-    parts = shapely.get_parts(_areas(area))
+    parts = shapely.get_parts(areas_of(area, _SLIVER))
     parts = parts[shapely.STRtree(parts).query(reach, "intersects")]
     if len(parts) > 1:
         shared = shapely.area(shapely.intersection(parts, reach))
         parts = parts[shared >= min(0.5, shared.max())]
     return shapely.union_all(parts)
-
-
-def _areas(geometry: shapely.Geometry) -> shapely.MultiPolygon:
-    """Drop the lines, points and slivers of rounding that are left where two areas only touch."""
-    parts = shapely.get_parts(shapely.get_parts(geometry))
-    return shapely.MultiPolygon(list(parts[shapely.area(parts) > 1e-6]))
 
 
 def _speck_warnings(noise: int, solid: int) -> tuple[str, ...]:

@@ -13,9 +13,12 @@ from .problems import quoted
 
 PAIRS = (("goal_x", "goal_y"), ("x", "y"), ("longitude", "latitude"), ("start_x", "start_y"))
 SPELLINGS = {
-    "id": "id ids name robot sensor node robotid sensorid nodeid robotname sensorname",
-    "x": "x east easting posx xpos positionx xposition xcoord xcoordinate",
-    "y": "y north northing posy ypos positiony yposition ycoord ycoordinate",
+    "id": "id ids name robot sensor node robotid sensorid nodeid robotname sensorname"
+    " mote moteid motename nodename networkaddress hostname",
+    "x": "x east easting posx xpos positionx xposition xcoord xcoordinate"
+    " xloc locx xlocation locationx",
+    "y": "y north northing posy ypos positiony yposition ycoord ycoordinate"
+    " yloc locy ylocation locationy",
     "longitude": "longitude lon long lng",
     "latitude": "latitude lat",
     "goal_x": "goalx",
@@ -26,11 +29,15 @@ SPELLINGS = {
     "sensing_range": "sensingrange range sensingradius",
     "move_cost": "movecost",
     "mobile": "mobile ismobile",
-    "yaw": "yaw",
+    "yaw": "yaw goalyaw",
+    "field_of_view": "fieldofview fov",
+    "idle_power": "idlepower",
+    "sleep_power": "sleeppower",
+    "time": "time t timestamp",
 }
 _MEANINGS = {word: meaning for meaning, words in SPELLINGS.items() for word in words.split()}
 _BRACKETED_UNIT = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
-_UNITS = r"k?[jm]|[cm]m|ft|wh|j/m|deg|rad|°|%"
+_UNITS = r"k?[jm]|[cm]m|ft|wh|j/m|deg|rad|°|%|[muµ]?w|s"
 _SUFFIXED_UNIT = re.compile(rf"(.+?)(?: in |\s*/\s*|[_ ,]+)({_UNITS})", re.IGNORECASE)
 _UNIT_CELL = re.compile(rf"[(\[]?({_UNITS}|-|)[)\]]?", re.IGNORECASE)
 _RECORD = re.compile(r'(?:[^"\n]+|(?<![^,;\t\n])"(?:[^"]|""){0,2000}"(?![^,;\t\n])|")*\n?')
@@ -51,6 +58,8 @@ class Sheet:
     header: Row
     rows: list[Row]
     delimiter: str
+    warnings: tuple[str, ...] = ()
+    row_name: str = "line"  # what the rows' numbers count
 
 
 def heading(text: str) -> tuple[str | None, str]:
@@ -89,7 +98,7 @@ def read_sheet(text: str) -> Sheet:
     bare = [line for line in lines[:_TITLE_LINES] if _only_headings(line[1])]
     found = _find_header(plain) or _find_header(bare)  # numpy.savetxt writes `# x y`
     if found is None:
-        return _headless(plain)
+        return _numbered(plain) or _headless(plain)
     return _headed(plain, *found)
 
 
@@ -177,6 +186,27 @@ def _position_delimiter(line: str) -> str | None:
         spaced = delimiter == "," and " " in "".join(cells[-2:])  # `1 250,5` is 1 and 250.5
         if list(map(is_number, cells)) in ([True, True], [False, True, True]) and not spaced:
             return delimiter
+    return None
+
+
+def _numbered(lines: list[Line]) -> Sheet | None:
+    """Read rows of bare numbers whose first column can only be the sensors' numbers."""
+    for delimiter in _DELIMITERS if len(lines) > 1 else ():
+        top = _split(lines[0][1], delimiter)
+        if len(top) not in (3, 4) or not all(map(is_number, top)):
+            continue
+        rows = [(number, _split(line, delimiter)) for number, line in lines]
+        if not all(len(cells) > 1 and re.fullmatch(r"[0-9]{1,9}", cells[0]) for _, cells in rows):
+            continue
+        nodes = [int(cells[0]) for _, cells in rows]
+        if len(top) == 3 and nodes[0] <= 1 and nodes == [*range(nodes[0], nodes[0] + len(rows))]:
+            warning = "no header; the first column counts the rows, so they are read as id, x, y"
+            return Sheet((lines[0][0], ["id", "x", "y"]), rows, delimiter, (warning,))
+        # In the files of Cooja's mobility plugin, every node begins at time 0.
+        first_times = {cells[0]: cells[1] for _, cells in reversed(rows)}.values()
+        if len(top) == 4 and all(re.fullmatch(r"0([.,]0*)?", time) for time in first_times):
+            warning = "no header; the rows are read as Cooja's node, time, x, y"
+            return Sheet((lines[0][0], ["id", "time", "x", "y"]), rows, delimiter, (warning,))
     return None
 
 

@@ -41,6 +41,12 @@ def valid_polygon(shell: Floats, holes: tuple[Floats, ...] = ()) -> shapely.Poly
     return polygon
 
 
+def areas_of(geometry: shapely.Geometry, least: float = 0.0) -> shapely.MultiPolygon:
+    """Drop the lines, points and slivers that are left where two areas only touch."""
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return shapely.MultiPolygon(list(parts[shapely.area(parts) > least]))
+
+
 def check_corners(area: shapely.Geometry, specks: int = 0) -> None:
     """Refuse an outline with more corners than shortest paths can be found between."""
     corners = shapely.get_num_coordinates(area) - 5 * specks

@@ -17,8 +17,17 @@ def csv_text(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerow(map(_cell, header))
-    writer.writerows(map(_cell, row) for row in rows)
+    quoting = csv.writer(buffer, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    for row in rows:
+        cells = [_cell(value) for value in row]
+        # Out of quotes, a name such as `#a` would read back as a comment.
+        (quoting if cells and str(cells[0]).startswith("#") else writer).writerow(cells)
     return buffer.getvalue()
+
+
+def cell_text(cell: str) -> str:
+    """Return the text that `csv_text` wrote as this cell."""
+    return cell[1:] if _cell(cell[1:]) == cell else cell
 
 
 def _cell(value: Any) -> Any:
