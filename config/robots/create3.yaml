@@ -7,3 +7,7 @@ robot:
 parameters:
   stamped_cmd_vel: false  # the firmware takes Twist on cmd_vel, unlike the simulator
   battery_scale: fraction
+frames: {odom: odom, base: base_link, tf: tf}  # for amcl:=true; a tf topic for each robot
+battery:  # counts in scenarios with traffic.period
+  energy: 93600    # J: 26 Wh
+  idle_power: 3.8  # W: 0.247 A at 15.4 V, read off a parked base without its payload

@@ -4,3 +4,5 @@ parameters:
   stamped_cmd_vel: false  # true for ros2_control's diff_drive_controller on Jazzy
   battery_scale: none     # fraction (0 to 1) or percent (0 to 100) reads `battery_state`
 topics: {}  # our name: the driver's, such as {odom: diff_drive_controller/odom}
+frames: {odom: odom, base: base_link, tf: tf}  # for amcl:=true; a tf topic for each robot
+battery: {}  # energy in J and idle_power in W, for sensors that give none

@@ -5,7 +5,9 @@ import pytest
 pytest.importorskip("rclpy", reason="rclpy is not installed")
 
 import math
+from importlib.util import find_spec
 
+import numpy as np
 import yaml
 from action_msgs.srv import CancelGoal
 from geometry_msgs.msg import (
@@ -19,6 +21,7 @@ from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Float64MultiArray, Header
+from std_srvs.srv import Empty
 
 from sensor_redeployment.cli.main import main
 from sensor_redeployment.mission.robot import HALT, Order
@@ -27,7 +30,7 @@ from sensor_redeployment.ros import conversions as convert
 from sensor_redeployment.ros.processes import Process
 from sensor_redeployment.ros.topics import LATCHED, NEWEST, RELIABLE, outbox
 
-GO = Order(Permit((9.0, 1.5)), math.inf)
+GO = Order(Permit((9.0, 0.7)), math.inf)
 
 
 class Bench:
@@ -36,6 +39,7 @@ class Bench:
     def __init__(self, graph, probe, file):
         self.graph, self.probe, self.file, self.now = graph, probe, file, 100.0
         self.reading, self.order = (5.0, 5.0, 0.0), GO  # odometry that does not begin at zero
+        self.exact = True  # or the robot would notice that its commands move nothing
         self.clock = outbox(probe.node, Clock, "/clock")
         self.permit = outbox(probe.node, PointStamped, "robot_0/permit")
         self.odom = outbox(probe.node, Odometry, "robot_0/odom", NEWEST)  # as a Create 3 offers it
@@ -55,6 +59,7 @@ class Bench:
         if self.reading:
             message = Odometry(header=convert.header_to_ros(self.now, "odom"))
             message.pose.pose = convert.pose_to_ros(self.reading)
+            message.pose.covariance[0] = convert.EXACT * self.exact
             self.odom.publish(message)
         if self.order:
             self.permit.publish(convert.order_to_ros(self.now, self.order))
@@ -100,11 +105,11 @@ def bench(graph, probe, tmp_path, trio):
 def test_velocity_goes_to_zero_within_half_a_second(bench):
     bench.start(TwistStamped, stamped_cmd_vel=True, pose_source="map_odom")
     drain = outbox(bench.probe.node, Float64MultiArray, "robot_0/radio_drain")
-    healthy = (1.0, 1.5, 0.0)
+    healthy = (1.0, 0.05, 0.0)
     faults = {
         "pose is stale": (None, GO),
         "pose is not a number": ((math.nan, 0.0, 0.0), GO),
-        "outside the field": ((5.0, 9.0, 0.0), GO),
+        "outside the field": ((1.0, -0.05, 0.0), GO),
         "standing": (healthy, None),  # the planner is lost
         "": (healthy, HALT),  # ~/stop
     }
@@ -135,14 +140,22 @@ def test_a_clock_that_stops_is_named_and_stops_the_base(bench):
     assert bench.speed == 0
 
 
-def test_amcl_may_go_quiet_and_the_battery_may_be_unknown(bench):
+def test_amcl_is_asked_for_a_new_fix_and_may_go_quiet_and_the_battery_may_be_unknown(bench):
     fixes = outbox(bench.probe.node, PoseWithCovarianceStamped, "robot_0/amcl_pose", LATCHED)
     battery = outbox(bench.probe.node, BatteryState, "robot_0/battery_state", NEWEST)
     bench.order = None
     bench.start(pose_source="amcl", battery_scale="percent")
-    fix = PoseWithCovarianceStamped(header=convert.header_to_ros(bench.now))
-    fix.pose.pose = convert.pose_to_ros((3.0, 1.0, math.pi / 2))
-    fixes.publish(fix)
+
+    def fix(stamp):
+        fixes.publish(convert.fix_to_ros(stamp, (3.0, 1.0, math.pi / 2), np.eye(3) / 1000))
+
+    fix(50.0)  # latched long before the node began
+    asked = []
+    name = "robot_0/request_nomotion_update"
+    bench.probe.node.create_service(Empty, name, lambda ask, say: asked.append(ask) or say)
+    bench.until(lambda: asked and "older than this node" in bench.summary)
+    assert not bench.pose
+    fix(bench.now)
     bench.until(lambda: bench.pose)
     bench.reading = (5.2, 5.0, 0.0)  # a little ahead, without a word from AMCL
     bench.until(lambda: bench.pose == pytest.approx((3.0, 1.2, math.pi / 2)))
@@ -158,6 +171,7 @@ def test_amcl_may_go_quiet_and_the_battery_may_be_unknown(bench):
     assert energy.charge * energy.voltage * 3600 == pytest.approx(6200)
 
 
+@pytest.mark.skipif(bool(find_spec("nav2_msgs")), reason="with nav2_msgs, goals go by the action")
 def test_nav2_is_cancelled_when_the_robot_must_stand_and_gets_its_goal_back(bench):
     cancels = []
     name = "robot_0/navigate_to_pose/_action/cancel_goal"

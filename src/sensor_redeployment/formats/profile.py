@@ -11,21 +11,37 @@ from .document import Source
 from .schema import Schema, load_schema, plain, remove_invalid
 from .yaml_file import read_yaml_text
 
-_DRIVER_TOPICS = ("odom", "cmd_vel", "battery_state", "amcl_pose", "map_pose", "goal_pose")
+_DRIVER_TOPICS = (
+    "odom",
+    "cmd_vel",
+    "battery_state",
+    "amcl_pose",
+    "map_pose",
+    "goal_pose",
+    "scan",
+    "tf",
+    "tf_static",
+    "request_nomotion_update",
+)
 
 
 @dataclass(frozen=True)
 class Profile:
-    """Three mappings, any of which may be left out."""
+    """Five mappings, any of which may be left out."""
 
     robot: dict[str, Any] = field(default_factory=dict)  # replaces the scenario's `robot` keys
     parameters: dict[str, Any] = field(default_factory=dict)  # of the robot node
     topics: dict[str, str] = field(default_factory=dict)  # our name: the driver's
+    frames: dict[str, str] = field(default_factory=dict)  # odom, base and tf, for AMCL
+    battery: dict[str, Any] = field(default_factory=dict)  # replaces the scenario's `battery` keys
 
     @property
     def overrides(self) -> dict[str, Any]:
-        """Return the body as dotted scenario keys."""
-        return {f"robot.{key}": value for key, value in self.robot.items()}
+        """Return the body and the battery as dotted scenario keys."""
+        sections = {"robot": self.robot, "battery": self.battery}
+        return {
+            f"{name}.{key}": value for name in sections for key, value in sections[name].items()
+        }
 
 
 def load_profile(source: str) -> Profile:
@@ -41,16 +57,22 @@ def load_profile(source: str) -> Profile:
     document = plain(text.value, schema)
     if problems := remove_invalid(document, schema):
         raise InputError(*map(Source(text, path).locate, problems))
+    # The planner's goals come on `goal_pose` too, so a remap of it would cut the robot off.
+    if goal_topic := document.get("topics", {}).pop("goal_pose", None):
+        document["parameters"] = {"nav2_goal_topic": goal_topic, **document.get("parameters", {})}
     return Profile(**document)
 
 
 def _schema() -> Schema:
     """Leave `parameters` to the robot node, which declares them."""
-    topics = dict.fromkeys(_DRIVER_TOPICS, {"type": "string", "minLength": 1})
+    name = {"type": "string", "minLength": 1}
+    topics = dict.fromkeys(_DRIVER_TOPICS, name)
     closed = {"type": "object", "additionalProperties": False}
     sections = {
         "robot": load_schema("scenario")["properties"]["robot"],
+        "battery": load_schema("scenario")["properties"]["battery"],
         "parameters": {"type": "object"},
         "topics": {**closed, "properties": topics},
+        "frames": {**closed, "properties": dict.fromkeys(("odom", "base", "tf"), name)},
     }
     return {**closed, "properties": sections}

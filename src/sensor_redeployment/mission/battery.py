@@ -25,7 +25,9 @@ class Battery:
         self.capacity, self.move_cost = capacity, move_cost
         self.driven = self.radio = self.rounds = 0.0
         self.doubt = "" if scale == "none" else "no battery_state yet; using the energy model"
+        self.sagging = False  # whether it reads empty under load, though it did not at rest
         self._scale = scale
+        self._highest = 0.0  # of the driver's percentages
         self._charge, self._flat = capacity, False
         self._recalled = 0.0  # m; infinite once a measurement has taken all earlier driving in
 
@@ -33,6 +35,13 @@ class Battery:
     def energy(self) -> float:
         """Return the joules left."""
         return max(0.0, self._charge - self.radio)
+
+    @property
+    def hint(self) -> str:
+        """Return words to add to "empty" if the readings would fit the other scale."""
+        if self._flat and self._scale == "percent" and 0 < self._highest <= 1:
+            return f", or its {self._highest:.1g} is a share of 1: then set battery_scale:=fraction"
+        return ""
 
     @property
     def reach(self) -> float:
@@ -60,8 +69,12 @@ class Battery:
             self._charge -= (metres - self._recalled) * self.move_cost
             self._recalled = metres
 
-    def measure(self, percentage: float) -> None:
-        """Take the driver's `percentage`, or say why the model has to stand in for it."""
+    def measure(self, percentage: float, loaded: bool = False) -> None:
+        """Take the driver's `percentage`, or say why the model has to stand in for it.
+
+        Drivers work it out from the voltage, which sags while the motors are `loaded`.
+        """
+        self.sagging = False
         share = percentage / (100.0 if self._scale == "percent" else 1.0)
         if math.isnan(share):
             self.doubt = "the driver does not know the charge; using the energy model"
@@ -70,7 +83,11 @@ class Battery:
                 f"battery percentage {percentage:g} does not fit battery_scale '{self._scale}'; "
                 "using the energy model"
             )
+        elif loaded:
+            self.doubt = ""
+            self.sagging = share <= _FLAT
         else:
+            self._highest = max(self._highest, percentage)
             self._recalled = math.inf
             self._flat = share <= (_RECHARGED if self._flat else _FLAT)
             self.doubt, self._charge = "", 0.0 if self._flat else min(share, 1.0) * self.capacity

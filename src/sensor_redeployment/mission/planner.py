@@ -11,13 +11,17 @@ from uuid import uuid4
 import numpy as np
 import shapely
 
-from ..model import Bools, Floats, InputError, Plan, Scenario, Spot
-from ..motion.coordinator import Coordinator
+from ..model import Bools, Floats, InputError, Plan, RunError, Scenario, Spot
+from ..model.errors import named
+from .attendance import GRACE, Attendance
 from .dispatcher import Dispatcher
 from .healing import heal
+from .marshal import Marshal
 from .planning import driving_allowance, plan_onward
+from .plausibility import ContactWatch, swapped
 from .robot import FRESH, STANDSTILL, Order
 from .roster import SILENCE, Roster
+from .sightings import Sightings
 from .state import PlannerPhase, PlannerState, SinkState, plan_to_values
 
 Driver = Literal["builtin", "nav2"]
@@ -25,6 +29,9 @@ Work = Callable[[], Plan | None]  # None leaves the fleet where it is
 Submit = Callable[[Work], "Future[Plan | None]"]  # starts on a plan, and drops any other
 
 SPOT_WEIGHT = 10.0  # a clicked spot's height, in mean importances
+
+_DESERTED = 60.0  # s without any robot, after which an unfinished mission has failed
+_LATE = 0.3  # s of a permit's life lost on the way, at which a robot can hardly drive
 
 
 class PlannerMission:
@@ -47,15 +54,23 @@ class PlannerMission:
         self.roster = Roster(scenario, silence)
         self.phase: PlannerPhase = "waiting"
         self.plan: Plan | None = None
-        self._guide_type = Dispatcher if driver == "nav2" else Coordinator
-        self.guide: Coordinator | Dispatcher = self._guide_type(scenario)
+        self._guide_type = Dispatcher if driver == "nav2" else Marshal
+        self.guide: Marshal | Dispatcher = self._guide_type(scenario)
         self.alive = np.zeros(len(scenario.fleet), dtype=bool)
+        self.sightings = Sightings(scenario)
         self._submit = submit
+        self._attendance = Attendance(len(self.alive))
+        self._contacts = ContactWatch(scenario)
+        self._elapsed = 0.0  # s since the last step
+        self._deserted = 0.0  # s without any robot
+        self._unfinished = True
+        self._reasons: dict[str, str] = {}
+        self._tolerance: float | None = None
         self._future: Future[Plan | None] | None = None
         self._patient = True
         self._now = self._busy_until = -math.inf
-        self._planned_for = self.alive.copy()
         self._dead = self.alive.copy()
+        self._asleep = self.alive.copy()
         self._allowed: Floats = np.zeros(len(self.alive))  # m, as a limit on `roster.driven`
         self._request = self._healed = self._layout = ""
         self._healing = False
@@ -81,6 +96,7 @@ class PlannerMission:
     def replan(self) -> None:
         """Halt the fleet, and plan from where it then stands."""
         if self.phase != "waiting":
+            self.sightings.forget()
             self._begin_planning(healing=False)
 
     def use(self, algorithm: str, settings: dict[str, Any]) -> None:
@@ -94,7 +110,7 @@ class PlannerMission:
             self._warn(f"the point ({x:.2f}, {y:.2f}) is outside the field, and was passed over")
             return
         height = SPOT_WEIGHT * float(field.importance.density(field.grid.points).mean())
-        spot = Spot((x, y), float(np.median(self.scenario.fleet.sensing_range)), height)
+        spot = Spot((x, y), float(np.median(self.scenario.sensing.radii)), height)
         importance = replace(field.importance, spots=(*field.importance.spots, spot))
         self.scenario = replace(self.scenario, field=replace(field, importance=importance))
         self._warn(f"planned with a spot of importance added at ({x:.2f}, {y:.2f})")
@@ -107,13 +123,15 @@ class PlannerMission:
     def resume(self) -> None:
         """Let the robots drive. The time they stood does not count as a stall."""
         if self.stopped and self.phase in ("moving", "settled"):
-            self.guide.set_goals(self.guide.goals, np.nan_to_num(self.roster.energy))
+            energy = np.nan_to_num(self.roster.energy)
+            self.guide.set_goals(self.guide.goals, energy, self.guide.headings)
         self.stopped = False
 
     def hear_sink(self, state: SinkState) -> None:
         """Take note of the dead, and answer a request for healing."""
         self.awaits_sink &= state.heard < len(self.alive)
         self._dead |= self.roster.mask(state.dead)
+        self._asleep = self.roster.mask(state.asleep)
         if state.request and state.request != self._request:
             self._request = state.request
             if self.phase == "settled":
@@ -122,6 +140,7 @@ class PlannerMission:
     def follow_clock(self, now: float) -> None:
         """Note the time, before anything that was heard at it."""
         jump, self._now = now - self._now, now
+        self._elapsed = min(max(jump, 0.0), STANDSTILL)
         if jump < 0:
             self.roster.shift_times(jump)
             self.guide = self._guide_type(self.scenario)
@@ -131,14 +150,54 @@ class PlannerMission:
     def step(self) -> dict[int, Order]:
         """Move the mission on, and return the orders of the robots that may drive."""
         self._review_fleet()
+        self._map_sightings()
         if self.phase == "planning":
             self._pursue_plan()
         return self._orders() if self.under_way else {}
 
+    def causes(self) -> dict[str, str]:
+        """Say, by id, why each robot stands that has not arrived, or what holds it up."""
+        roster = self.roster
+        fleet = self.scenario.fleet
+        guided = self.guide.causes() if self.phase in ("moving", "settled") else {}
+        present = roster.present(self._now) & (self._now - roster.pose_times <= 2 * FRESH)
+        arrived = self._arrived
+        causes = {}
+        for index in np.flatnonzero(fleet.mobile & ~self._dead).tolist():
+            status = roster.statuses[index]
+            if status.fault:
+                cause = status.fault
+            elif self._asleep[index] and not present[index]:
+                cause = "" if arrived[index] else "it is asleep"
+            elif not present[index]:
+                cause = (
+                    "no fresh pose comes from it" if roster.seen[index] else "it has not appeared"
+                )
+            elif not self._attendance.members[index] and self.phase != "waiting":
+                cause = "it has dropped out again and again, and is left out until it is steady"
+            elif not arrived[index] and (status.permit_age or 0.0) > _LATE:
+                cause = "its permits arrive too late: the network is too slow"
+            else:
+                found = guided.get(index, ""), status.hindrance
+                cause = "; ".join(filter(None, found))
+            if cause:
+                causes[fleet.ids[index]] = cause
+        return causes
+
+    def notices(self) -> list[str]:
+        """Name what the lidars see for now, and the scenario lacks."""
+        if self.sightings.shape.is_empty:
+            return []
+        centres = shapely.get_coordinates(shapely.centroid(shapely.get_parts(self.sightings.shape)))
+        places = named([f"({x:.1f}, {y:.1f})" for x, y in centres.tolist()], 4)
+        return [f"something that is not on the map is at {places}"]
+
     def state(self) -> PlannerState:
         """Sum the mission up for the sink and for diagnostics."""
-        roster, mobile = self.roster, self.scenario.fleet.mobile
-        arrived = self.guide.arrived & self.alive & mobile & (self.phase in ("moving", "settled"))
+        roster = self.roster
+        mobile = self.scenario.fleet.mobile
+        members = self._attendance.members
+        arrived = self._arrived
         return PlannerState(
             phase=self.phase,
             stopped=self.stopped,
@@ -147,31 +206,72 @@ class PlannerMission:
             layout=self._layout,
             algorithm=self._values.get("algorithm", {}),
             plan=self._values.get("plan", {}),
-            present=int(self._planned_for.sum()),
+            present=int(members.sum()),
             arrived=int(arrived.sum()),
             not_arrived=roster.names(mobile & ~arrived & ~self._dead),
             missing=() if self._patient else roster.names(~roster.appeared),
-            lost=roster.names(roster.appeared & ~self._planned_for),
+            lost=roster.names(roster.appeared & ~members),
             dead=roster.names(self._dead),
             healed=self._healed,
             warnings=tuple(self._warnings),
+            reasons=self._reasons,
+            arrival_tolerance=self._tolerance,
+            contact_unknown=roster.names(self._contacts.unknown),
         )
 
+    @property
+    def _planned_for(self) -> Bools:
+        """Tell whom plans count on, also while one of them is out of touch for a moment."""
+        return self._attendance.members & ~self._dead
+
+    @property
+    def _arrived(self) -> Bools:
+        counted = self._planned_for & self.scenario.fleet.mobile
+        return self.guide.arrived & counted & (self.phase in ("moving", "settled"))
+
     def _review_fleet(self) -> None:
-        """Plan again whenever a robot has come or gone."""
+        """Plan again whenever a robot has come, or has gone for good."""
         roster = self.roster
         if roster.restarted.any():
-            names = ", ".join(roster.names(roster.restarted))
+            names = ", ".join(roster.labels(roster.restarted))
             self._warn(f"{names} restarted, which stopped the fleet: check the pose, then resume")
             roster.restarted[:], self.stopped = False, True
         heard = roster.alive(self._now)
-        changed = bool((heard != self._planned_for).any())
-        self._planned_for, self.alive = heard, heard & ~self._dead
+        fit = heard & ~roster.faulty & (self._now - roster.pose_times <= 2 * FRESH)
+        excused = self._asleep & self._attendance.members & (roster.energy > 0)
+        spent = self._dead | (roster.energy <= 0)
+        under_way = self.phase in ("planning", "moving", "settled") and not self.stopped
+        changed = self._attendance.review(
+            self._elapsed, heard | excused, fit | excused, spent, under_way
+        )
+        self.alive = heard & self._planned_for
         self._patient &= self.awaits_sink or not roster.present(self._now).all()
-        if self._patient or not self.alive.any():
-            self.phase, self._future = "waiting", None
+        if self._patient or not self._planned_for.any():
+            self._wait()
         elif changed or self.phase == "waiting":
+            self._deserted = 0.0
             self._begin_planning(healing=False)
+
+    def _wait(self) -> None:
+        """Stand by for robots. If those that were heard of stay unfit, the mission has failed."""
+        roster = self.roster
+        self._future = None
+        if not self._patient and self._unfinished and (roster.seen | roster.faulty).any():
+            self._deserted += self._elapsed
+        if self._deserted <= _DESERTED:
+            self.phase = "waiting"
+        elif self.phase != "failed":
+            self._reasons = self.causes()
+            reasons = named([f"{name} ({cause})" for name, cause in self._reasons.items()], 4)
+            self._error = RunError(f"no robot has been fit to drive for {_DESERTED:g} s: {reasons}")
+            self.phase = "failed"
+
+    def _map_sightings(self) -> None:
+        roster = self.roster
+        while roster.views:
+            index, view = roster.views.popitem()
+            self.sightings.add(self._now, index, view, roster.positions, roster.uncertainty)
+        self.sightings.redraw(self._now)
 
     def _begin_planning(self, healing: bool) -> None:
         self.phase, self._healing, self._future, self._error = "planning", healing, None, None
@@ -179,6 +279,7 @@ class PlannerMission:
 
     def _pursue_plan(self) -> None:
         if self._future is None and self._now >= self._busy_until:
+            self._check_places()
             self._planned = self.roster.snapshot(self.scenario)
             self._future = self._submit(self._work(self._planned))
         if self._future is not None and self._future.done():
@@ -188,18 +289,37 @@ class PlannerMission:
                 self._adopt(plan, self._planned)
             self.phase, self._future = "failed" if self._error else "moving", None
 
+    def _check_places(self) -> None:
+        """Stop the fleet, once, if robots say that they stand on each other's starts."""
+        names = ", ".join(self.roster.labels(swapped(self.scenario, self.roster)))
+        warning = (
+            f"{names} are on each other's starts, which stopped the fleet: "
+            "check that their markers or ids are not swapped, then resume"
+        )
+        if names and warning not in self._warnings:
+            self._warn(warning)
+            self.stopped = True
+
     def _work(self, standing: Scenario) -> Work:
         fleet = standing.fleet
+        alive = self._planned_for
         if self._healing and self.plan:
             width = self.plan.corona_width
-            return partial(heal, self.scenario, fleet.positions, fleet.energy, self.alive, width)
-        return partial(plan_onward, standing, self.alive, self.roster.driven * fleet.move_cost)
+            turned = self.scenario.facing(fleet.yaw)
+            return partial(heal, turned, fleet.positions, fleet.energy, alive, width)
+        return partial(plan_onward, standing, alive, self.roster.driven * fleet.move_cost)
 
     def _adopt(self, plan: Plan, scenario: Scenario) -> None:
         self._allowed = self.roster.driven + driving_allowance(scenario, plan)
-        self.guide.set_goals(plan.goals.copy(), scenario.fleet.energy)
+        headings = None
+        if plan.headings is not None:
+            turning = scenario.sensing.directional & scenario.fleet.mobile
+            headings = np.where(turning, plan.headings, np.nan)
+        self.guide.set_goals(plan.goals.copy(), scenario.fleet.energy, headings)
         self._busy_until = self._now + STANDSTILL
-        self.plan = replace(self.plan, goals=plan.goals) if self.plan and self._healing else plan
+        if self.plan and self._healing:
+            plan = replace(self.plan, goals=plan.goals, headings=plan.headings)
+        self.plan = plan
         algorithm = {"name": scenario.algorithm, **scenario.settings}
         self._values = {"algorithm": algorithm, "plan": plan_to_values(self.plan)}
 
@@ -207,19 +327,41 @@ class PlannerMission:
         roster, fleet = self.roster, self.scenario.fleet
         left = self._allowed - roster.driven
         reach = np.minimum(left, fleet.reach(np.nan_to_num(roster.energy))).clip(min=0.0)
-        drivable = self.alive & fleet.mobile
-        permits = self.guide.step(self._now, roster.poses, roster.pose_times, drivable, reach)
-        self._note_progress(quiet=self.alive & (self._now - roster.pose_times > 2 * FRESH))
+        drivable = self.alive & fleet.mobile & ~roster.faulty
+        conditions = roster.conditions._replace(clutter=self.sightings.shape)
+        permits = self.guide.step(
+            self._now, roster.poses, roster.pose_times, drivable, reach, conditions
+        )
+        self._contacts.observe(roster, list(permits))
+        self._note_progress()
         limits = roster.ledger("driven") + left
         return {index: Order(permit, float(limits[index])) for index, permit in permits.items()}
 
-    def _note_progress(self, quiet: Bools) -> None:
+    def _note_progress(self) -> None:
         """Call the fleet settled once it has been seen to stand for a while."""
-        if not self.guide.settled or (self.phase == "moving" and quiet.any()):
-            self.phase, self._busy_until = "moving", self._now + STANDSTILL
+        roster = self.roster
+        awaited = False
+        if self.phase == "moving":
+            self._attendance.wait(self._elapsed, roster.driven)
+            quiet = self._now - roster.pose_times > 2 * FRESH
+            recovering = roster.faulty & (self._attendance.unfit_for < GRACE)
+            awaited = bool((self._planned_for & ~self._asleep & (quiet | recovering)).any())
+        if not self.guide.settled or awaited:
+            self.phase = "moving"
+            self._busy_until = self._now + STANDSTILL
+            self._unfinished = True
         elif self.phase == "moving" and self._now >= self._busy_until:
-            self.phase, self._layout, self._healed = "settled", uuid4().hex, self._request
+            self.phase = "settled"
+            self._layout = uuid4().hex
+            self._healed = self._request
+            self._unfinished = False
+            self._reasons = self.causes()
+            tolerances = self.guide.tolerances[self._arrived]
+            self._tolerance = math.ceil(1e3 * tolerances.max()) / 1e3 if len(tolerances) else None
             plan = {**self._values["plan"], "goals": self.guide.goals.tolist()}
+            if plan.get("headings") is not None:
+                dealt = self.guide.headings
+                plan["headings"] = np.where(np.isnan(dealt), plan["headings"], dealt).tolist()
             self._values = {**self._values, "plan": plan}
 
     def _warn(self, text: str) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model import Body, Scenario
 from ..motion.safety import SafetyLog
-from .localiser import Pose
+from .poses import Pose
 from .result import Trajectories
 from .robot import PERIOD
 
@@ -47,15 +47,20 @@ class Recorder:
         order = np.lexsort((sensor, rows[:, 0]))
         return Trajectories(rows[order, 0], sensor[order], rows[order, 1:])
 
-    def safety(self) -> dict[str, float | None]:
-        """Count contacts and boundary exits, with all tracks brought to the same instants."""
+    def safety(self, true: bool = False) -> dict[str, float | None]:
+        """Count contacts and boundary exits, with all tracks brought to the same instants.
+
+        A simulator's `true` poses are held against the obstacles that no map shows, too.
+        """
+        errors = self._scenario.imperfections
+        field = errors.real_field(self._scenario.field) if errors and true else self._scenario.field
         times = np.unique(np.round(self.trajectories().t / PERIOD)) * PERIOD
         positions = np.full((len(times), len(self._tracks), 2), np.nan)
         for index, track in enumerate(self._tracks):
             if track:
                 t, x, y, _ = np.transpose(track)
                 positions[:, index] = np.transpose([np.interp(times, t, x), np.interp(times, t, y)])
-        log = SafetyLog(self._scenario.field, self._scenario.robot or Body(), len(self._tracks))
+        log = SafetyLog(field, self._scenario.robot or Body(), len(self._tracks))
         for moment in positions:
             log.observe(moment)
         return log.metrics()

@@ -10,7 +10,7 @@ from ..model.arrays import lengths
 from ..motion.bases import Bases
 from ..motion.rays import Scan, Surfaces, cast_at_disks
 from ..motion.walls import unit_vectors
-from .localiser import Pose
+from .poses import Pose
 from .robot import PERIOD
 
 SCAN_STEPS = 2  # periods from scan to scan: 5 Hz, as a TurtleBot3's lidar has

@@ -31,6 +31,9 @@ class PlannerState:
     dead: tuple[str, ...] = ()  # as the sink has said
     healed: str = ""  # the sink's last request that has been answered
     warnings: tuple[str, ...] = ()
+    reasons: dict[str, str] = field(default_factory=dict)  # why robots stood when it last settled
+    arrival_tolerance: float | None = None  # m within which the arrived were known to be then
+    contact_unknown: tuple[str, ...] = ()  # whose poses do not rule contact out
 
     def absences(self) -> list[str]:
         """Name the robots that are not where they should be."""
@@ -54,6 +57,7 @@ class SinkState:
     dead: tuple[str, ...] = ()  # worn out or failed in the simulated traffic
     cut_off: tuple[str, ...] = ()
     request: str = ""  # changes whenever the sink asks for healing
+    asleep: tuple[str, ...] = ()  # off duty, and free to be silent
 
 
 State = TypeVar("State", PlannerState, SinkState)

@@ -22,6 +22,7 @@ from .permit import PERMIT_LIFE
 from .walls import Walls, least_by_row, widened
 
 _CONTROL_PERIOD = 0.1  # s that a robot may take to notice that its permit has run out
+_LONGEST_OVERRUN = 1.5  # s
 
 
 @dataclass(frozen=True)
@@ -71,10 +72,12 @@ class Claims:
 
     def __init__(self, field: Field, body: Body, count: int) -> None:
         self._body = body
-        self._walls = Walls(field.region)
+        self.walls = Walls(field.region)
+        self.berths = np.zeros(count)  # m that each robot keeps beyond the gaps, being unsure
+        self.overruns = np.zeros(count)  # s for which each may obey a permit beyond its life
         braking = body.max_speed / body.max_acceleration
         self._life = PERMIT_LIFE + _CONTROL_PERIOD + braking
-        slots = int(2.5 * self._life / _CONTROL_PERIOD)
+        slots = int((2.5 * self._life + _LONGEST_OVERRUN) / _CONTROL_PERIOD)
         self._targets = np.zeros((count, slots, 2))
         self._issued = np.full((count, slots), -np.inf)
 
@@ -95,7 +98,8 @@ class Claims:
     def add(self, now: float, robots: Ints, targets: Floats) -> None:
         """Record targets as handed out."""
         slots = self._issued[robots].argmin(axis=1)
-        self._targets[robots, slots], self._issued[robots, slots] = targets, now
+        self._targets[robots, slots] = targets
+        self._issued[robots, slots] = now + self.overruns[robots]
 
     def outlines(self, positions: Floats) -> Floats:
         """Return the (N, K, 2) points whose convex hulls are the claims."""
@@ -111,14 +115,16 @@ class Claims:
         hulls[rolling] = shapely.convex_hull(shapely.linestrings(self.outlines(positions)[rolling]))
         here = positions[robots]
         bounds = shapely.bounds(hulls[robots])
-        rows, others = shapely.STRtree(hulls).query(widened(bounds, 2 * lane + gap))
+        widest = self.berths.max()
+        rows, others = shapely.STRtree(hulls).query(widened(bounds, 2 * (lane + widest) + gap))
         rows, others = rows[robots[rows] != others], others[robots[rows] != others]
-        wall_rows, edges = self._walls.near(bounds, lane + wall_gap(self._body))
-        shapes = np.concatenate([hulls[others], self._walls.lines[edges]])
-        towards = np.vstack([positions[others] - here[rows], self._walls.outward[edges]])
+        wall_rows, edges = self.walls.near(bounds, lane + widest + wall_gap(self._body))
+        shapes = np.concatenate([hulls[others], self.walls.lines[edges]])
+        towards = np.vstack([positions[others] - here[rows], self.walls.outward[edges]])
         gaps = np.repeat([gap, wall_gap(self._body)], [len(others), len(edges)])
         shares = np.concatenate([np.where(np.isin(others, robots), 0.5, 1.0), np.ones(len(edges))])
         rows = np.concatenate([rows, wall_rows])
+        gaps += self.berths[robots[rows]] + np.pad(self.berths[others], (0, len(edges)))
 
         nearest, normals, distance = _separate(hulls[robots[rows]], shapes, towards)
         slack = distance - gaps

@@ -1,8 +1,10 @@
 """The base station's traffic control: from goals and poses to permits."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ..model import Body, Bools, Floats, Ints, Scenario
+from ..model import Body, Bools, Field, Floats, Ints, Scenario
 from ..model.arrays import lengths
 from ..model.body import goal_gap, robot_gap
 from .cells import Claims
@@ -14,6 +16,7 @@ from .permit import Permit
 from .routes import Routes
 from .steering import Crowd, steer
 from .tracking import Tracker
+from .walls import Walls
 
 _OLDEST_POSE = 1.0  # s; a robot with an older one gets no permit
 _JAMS_PER_STEP = 2
@@ -25,6 +28,8 @@ class Coordinator:
 
     def __init__(self, scenario: Scenario) -> None:
         self._body, self._fleet = scenario.robot or Body(), scenario.fleet
+        self._own_body = self._body
+        self.level = 0.0  # m by which the body that is routed is wider than the robots' own
         count = len(self._fleet)
         self._tracker = Tracker(self._fleet, self._body)
         self._claims = Claims(scenario.field, self._body, count)
@@ -34,6 +39,7 @@ class Coordinator:
         self._drivable = self._fleet.mobile.copy()
         self._fixed = ~self._fleet.mobile
         self._waiting = np.zeros(count, dtype=bool)
+        self._spent = np.zeros(count, dtype=bool)
         self._attended = np.full(count, -np.inf)  # when each robot's stall was last looked at
         self.set_goals(np.full((count, 2), np.nan))
 
@@ -43,6 +49,34 @@ class Coordinator:
         self._journeys = Journeys(self._fleet, self._body, np.array(goals, dtype=float), joules)
         self._routes.bar(np.zeros((0, 2)))
         self._drivable = self._fleet.mobile.copy()
+
+    def allow_for(self, berths: Floats, overruns: Floats) -> None:
+        """Keep each robot more metres from everything, and its claims for more seconds."""
+        self._claims.berths = berths
+        self._claims.overruns = overruns
+
+    def reshape(self, solid: Field, routed: Field, level: float, goals: Floats) -> None:
+        """Go on among other walls, to shifted goals, routing bodies that are `level` m wider.
+
+        Permits keep off the walls of `solid`, and routes off those of `routed`. Claims stand.
+        """
+        count = len(self._fleet)
+        self.level = level
+        self._body = replace(self._own_body, radius=self._own_body.radius + level)
+        self._claims.walls = Walls(solid.region)
+        self._routes = Routes(routed, self._body, count)
+        self._narrows = Narrows(self._routes, self._body, count)
+        self._journeys.shift_goals(goals, self._body)
+
+    @property
+    def dealt(self) -> Ints:
+        """Tell whose goal each robot has after any swaps."""
+        return self._journeys.dealt
+
+    @property
+    def abandoned(self) -> Bools:
+        """Tell which robots have given up for good, and not for something in their way."""
+        return self._journeys.given_up & ~self._journeys.blocked
 
     @property
     def goals(self) -> Floats:
@@ -69,6 +103,22 @@ class Coordinator:
         going = self._drivable & self._journeys.open & np.isfinite(self._routes.ends[:, 0])
         positions, robots = self._tracker.positions, np.flatnonzero(going).tolist()
         return [self._routes.path(robot, positions[robot]) for robot in robots]
+
+    def causes(self) -> dict[int, str]:
+        """Say why robots are not heading for their goals."""
+        journeys = self._journeys
+        going = self._drivable & journeys.open
+        groups = {
+            "waiting for a way past other robots": going & (journeys.progress.stalled > 1),
+            "waiting its turn at a narrow or crowded place": going & self._waiting,
+            "making way for another robot": going & journeys.errands.yielding,
+            "it got no nearer to its goal for too long": journeys.given_up,
+            "other bodies bar its way or cover its goal": journeys.given_up & journeys.blocked,
+            "its budget or battery is used up": journeys.given_up & self._spent,
+        }
+        return {
+            i: cause for cause, robots in groups.items() for i in np.flatnonzero(robots).tolist()
+        }
 
     def step(
         self, now: float, poses: Floats, pose_times: Floats, drivable: Bools, reach: Floats
@@ -100,7 +150,7 @@ class Coordinator:
         aimless = np.isnan(journeys.goals).any(axis=1) & tracker.seen
         journeys.goals[aimless] = tracker.mean[aimless]
         journeys.energy -= self._fleet.move_cost * tracker.moved
-        spent = self._drivable & ~(reach > body.goal_tolerance / 10)
+        self._spent = spent = self._drivable & ~(reach > body.goal_tolerance / 10)
         journeys.check_arrivals(tracker, spent)
         able = self._drivable & ~spent & (tracker.age < _OLDEST_POSE)
         journeys.errands.cancel(~self._drivable | spent)

@@ -12,6 +12,7 @@ from .tracking import Tracker
 
 _PARKING = 0.6  # of the goal tolerance; the rest is for the noise in the mean position
 _SQUEEZED = 0.85  # the same for a robot that can get no nearer
+_FRESH_STARTS = 40  # new maps after which the clocks run on regardless, so that every run ends
 
 
 class Journeys:
@@ -26,9 +27,11 @@ class Journeys:
         self.blocked = np.zeros(count, dtype=bool)  # given up for a robot that may move again
         self.sheltered = np.zeros(count, dtype=bool)  # at its refuge
         self.swaps = np.zeros(count, dtype=int)
+        self.dealt = np.arange(count)  # whose goal each robot has now
         self.errands = Errands(count)
         self.blocks = Blocks(goals, body)
         self.progress = Progress(body, count)
+        self._shifts = 0
 
     @property
     def open(self) -> Bools:
@@ -43,10 +46,23 @@ class Journeys:
     def swap(self, pair: Ints) -> None:
         """Exchange the goals of two robots."""
         self.goals[pair] = self.goals[pair[::-1]]
+        self.dealt[pair] = self.dealt[pair[::-1]]
         self.arrived[pair] = False
         self.swaps[pair] += 1
         self.blocks.swap(pair)
         self.progress.restart(pair)
+
+    def shift_goals(self, goals: Floats, body: Body) -> None:
+        """Go on to nearby goals with another body. Who found no way may try again."""
+        self.goals = goals
+        self._body = body
+        self.blocks = Blocks(goals, body)
+        self.errands.cancel(self.errands.yielding)
+        self.given_up &= ~self.blocked
+        self.blocked[:] = False
+        self._shifts += 1
+        if self._shifts <= _FRESH_STARTS:
+            self.progress.restart(self.open)
 
     def check_arrivals(self, tracker: Tracker, spent: Bools) -> None:
         """Park the robots whose mean position is on their goal. The `spent` ones give up."""

@@ -7,6 +7,7 @@ PERMIT_LIFE = 0.4  # s after its issue at which a robot no longer obeys a permit
 
 @dataclass(frozen=True)
 class Permit:
-    """Leave to drive straight at `target` and to stop there. Without a target: stand still."""
+    """Leave to drive straight at `target` and to stop there. Without a target: stay there."""
 
     target: tuple[float, float] | None = None  # m
+    heading: float | None = None  # rad to turn to on the spot, without a target

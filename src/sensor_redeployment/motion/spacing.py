@@ -62,7 +62,7 @@ class _Spacer:
 
     def __init__(self, scenario: Scenario, budget: Floats | float) -> None:
         body, fleet = scenario.robot or Body(), scenario.fleet
-        self._ids, self._starts, self._gap = fleet.ids, fleet.positions, goal_gap(body)
+        self._ids, self._starts, self._gap = fleet.labels, fleet.positions, goal_gap(body)
         self._reach = fleet.reach(budget)
         self._movable = self._reach > 0
         self._roadmap = scenario.roadmap

@@ -20,8 +20,9 @@ from sensor_msgs.msg import BatteryState, LaserScan
 from std_msgs.msg import Float64MultiArray, Header, MultiArrayDimension, MultiArrayLayout
 
 from ..mission.battery import Battery, Ledger
-from ..mission.localiser import Pose
-from ..mission.robot import Command, Order
+from ..mission.poses import Pose
+from ..mission.robot import Order
+from ..mission.wheels import Command
 from ..model import Floats
 from ..motion.permit import Permit
 from ..motion.rays import Scan
@@ -29,6 +30,7 @@ from ..network.simulation import TrafficRun
 
 MAP = "map"
 NOMINAL_VOLTAGE = 12.0  # V, at which joules become the ampere-hours of a BatteryState
+EXACT = 1e-15  # the variance by which odometry says that it has no error; drivers leave it at 0
 
 _PLANAR = np.ix_([0, 1, 5], [0, 1, 5])  # x, y and yaw in a message's 6 x 6 covariance
 
@@ -57,8 +59,13 @@ def pose_to_ros(pose: Pose) -> PoseMessage:
 
 
 def pose_from_ros(message: PoseMessage) -> Pose:
-    """Project a pose on the ground plane. The quaternion need not have unit length."""
+    """Project a pose on the ground plane. The quaternion need not have unit length.
+
+    One of zeros, as motion capture sends for hidden markers, gives a yaw that is not a number.
+    """
     q = message.orientation
+    if not (q.x or q.y or q.z or q.w):
+        return message.position.x, message.position.y, math.nan
     yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
     return message.position.x, message.position.y, yaw
 
@@ -113,7 +120,8 @@ def scan_from_ros(message: LaserScan) -> tuple[float, Scan]:
     valid = (ranges > 0) & (ranges >= message.range_min) & (ranges < message.range_max)
     angles = message.angle_min + message.angle_increment * np.arange(len(ranges))
     scan = Scan(angles, np.where(valid, ranges, np.inf), float(message.range_max))
-    return time_from_ros(message.header.stamp), scan
+    sweep = message.time_increment * len(ranges)  # the stamp is that of the first ray
+    return time_from_ros(message.header.stamp) + (sweep / 2 if 0 < sweep < 1 else 0.0), scan
 
 
 def command_to_ros(seconds: float, command: Command, stamped: bool) -> Twist | TwistStamped:
@@ -132,8 +140,12 @@ def command_from_ros(message: Twist | TwistStamped) -> Command:
 
 
 def order_to_ros(seconds: float, order: Order) -> PointStamped:
-    """Put the permit's target in x and y, or NaN if it has none, and the limit in z."""
-    x, y = order.permit.target or (math.nan, math.nan)
+    """Put the permit's target in x and y, and the limit in z.
+
+    Without a target x is NaN, and y is the heading to turn to, or NaN too.
+    """
+    heading = order.permit.heading
+    x, y = order.permit.target or (math.nan, math.nan if heading is None else heading)
     point = Point(x=float(x), y=float(y), z=min(float(order.limit), 1e12))
     return PointStamped(header=header_to_ros(seconds), point=point)
 
@@ -142,8 +154,9 @@ def order_from_ros(message: PointStamped) -> tuple[float, Order]:
     """Return the time of issue and the order."""
     point = message.point
     target = (point.x, point.y) if math.isfinite(point.x + point.y) else None
+    heading = point.y if math.isnan(point.x) and math.isfinite(point.y) else None
     limit = point.z if point.z > 0 else 0.0
-    return time_from_ros(message.header.stamp), Order(Permit(target), limit)
+    return time_from_ros(message.header.stamp), Order(Permit(target, heading), limit)
 
 
 def battery_to_ros(seconds: float, battery: Battery) -> BatteryState:

@@ -17,6 +17,7 @@ from ..mission.planner import Driver, PlannerMission
 from ..mission.robot import HALT, PERIOD, Order
 from ..mission.state import PlannerState, SinkState
 from ..mission.worker import Worker
+from ..model.errors import named
 from .conversions import order_to_ros, stamped_pose_to_ros
 from .fleet_inbox import FleetInbox
 from .loop import Every, Health, LoopNode
@@ -106,14 +107,19 @@ class PlannerNode(LoopNode):
         """Describe the redeployment."""
         state = self._mission.state()
         warnings = [*state.absences(), *state.warnings, *state.plan.get("warnings", ())]
+        warnings += self._mission.notices()
+        causes = self._mission.causes()
         summary = f"{state.phase}, stopped until ~/resume" if state.stopped else state.phase
         if self._mission.awaits_sink and state.present == len(self._scenario.fleet):
             summary += "; the sink has not heard every robot"
+        if causes:
+            summary += "; " + named([f"{name}: {cause}" for name, cause in causes.items()], 4)
         values = {
             "algorithm": state.algorithm.get("name", self._mission.scenario.algorithm),
             "present": state.present,
             "arrived": state.arrived,
             **self._set_up,
+            **{f"{name} waits": cause for name, cause in causes.items()},
         }
         errors = [f"planning failed: {state.error}"] if state.error else []
         return [Health("coverage_planner", summary, warnings, errors, values)]
@@ -149,7 +155,8 @@ class PlannerNode(LoopNode):
     def _send_orders(self, now: float, orders: dict[int, Order]) -> None:
         """Send permits, and withdraw the others at once rather than let them run out."""
         for index in self._driving | orders.keys():
-            self._permits[index].publish(order_to_ros(now, orders.get(index, HALT)))
+            stamp = self._mission.roster.permit_stamp(index, now)
+            self._permits[index].publish(order_to_ros(stamp, orders.get(index, HALT)))
         self._driving = set(orders)
 
     def _send_goals(self, now: float) -> None:
@@ -159,10 +166,13 @@ class PlannerNode(LoopNode):
             self._sent_goals[:] = np.nan
             return
         goals = mission.guide.goals
+        headings = mission.guide.headings
         new = (goals != self._sent_goals).any(axis=1) & mission.alive
         for index in np.flatnonzero(new & self._scenario.fleet.mobile).tolist():
             (x, y), (from_x, from_y, yaw) = goals[index], mission.roster.poses[index]
-            if (x, y) != (from_x, from_y):
+            if math.isfinite(headings[index]):
+                yaw = headings[index]
+            elif (x, y) != (from_x, from_y):
                 yaw = math.atan2(y - from_y, x - from_x)
             self._goals[index].publish(stamped_pose_to_ros(now, (x, y, yaw)))
         self._sent_goals[new] = goals[new]

@@ -55,9 +55,13 @@ class RobotHost(_Robots):
         super().__init__("robots")
         self.options = Parameters(self, RobotParameters).read()
         scenario = self.options.load()
+        # Under a simulator's clock poses are true, unless the built-in one plays imperfections.
+        flawed = self.options.lockstep and scenario.imperfections
+        perfect = bool(self.get_parameter("use_sim_time").value) and not flawed
+        self.guests = [self._guest(name) for name in scenario.fleet.ids]
         self.links = [
-            RobotLink(self._guest(name), scenario, index, self.options)
-            for index, name in enumerate(scenario.fleet.ids)
+            RobotLink(guest, scenario, index, self.options, perfect)
+            for index, guest in enumerate(self.guests)
         ]
 
     def _guest(self, name: str) -> Node:

@@ -2,12 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from importlib.util import find_spec
+from typing import Literal
 
 from ..algorithms.settings import setting
 from ..mission.battery import BatteryScale
-from ..mission.localiser import Pose, PoseSource
+from ..mission.lidar import LidarUse
+from ..mission.localiser import PoseSource
 from ..mission.planner import Driver
-from ..model import InputError
+from ..mission.poses import ORIGIN, Pose
+from ..model import InputError, Scenario
 from .scenario_parameters import ScenarioParameters
 
 
@@ -15,23 +19,52 @@ from .scenario_parameters import ScenarioParameters
 class RobotParameters(ScenarioParameters):
     """The parameters of /<id>/robot."""
 
-    pose_source: PoseSource = setting("odom", "where the pose in the map comes from")
+    pose_source: Literal["auto", PoseSource] = setting(
+        "auto", "where the pose in the map comes from; auto is odom, or tf if Nav2 drives"
+    )
     start_pose: str = setting("", "'x y yaw' at the first odometry; empty takes the scenario's")
     driver: Driver = setting("builtin", "who turns goals into velocities")
     stamped_cmd_vel: bool = setting(False, "send TwistStamped rather than Twist")
     battery_scale: BatteryScale = setting(
         "none", "whether battery_state's percentage runs to 1 or to 100; none uses the model"
     )
+    map_frame: str = setting("map", "the frame in which the scenario is drawn")
+    base_frame: str = setting("", "the robot's frame in tf; empty takes odom's child_frame_id")
+    lidar: LidarUse = setting("localise", "what scans are for; guard only keeps off what they show")
+    lidar_pose: str = setting("", "'x y yaw' of the lidar on the robot; empty is the centre")
+    nav2_goal_topic: str = setting("goal_pose", "where Nav2 takes goals, if not by its action")
 
     @property
     def start(self) -> Pose | None:
         """Return `start_pose` as numbers."""
-        if not self.start_pose:
-            return None
-        try:
-            x, y, yaw = map(float, self.start_pose.strip("[]").replace(",", " ").split())
-        except ValueError:
-            x = y = yaw = math.nan
-        if not math.isfinite(x + y + yaw):
-            raise InputError(f"parameter start_pose: '{self.start_pose}' is not 'x y yaw'")
-        return x, y, yaw
+        return _pose("start_pose", self.start_pose) if self.start_pose else None
+
+    @property
+    def mount(self) -> Pose:
+        """Return `lidar_pose` as numbers."""
+        return _pose("lidar_pose", self.lidar_pose) if self.lidar_pose else ORIGIN
+
+    def source(self, scenario: Scenario) -> PoseSource:
+        """Return the pose source that `pose_source` stands for."""
+        has_tf = find_spec("tf2_ros") is not None
+        if self.pose_source == "tf" and not has_tf:
+            raise InputError("parameter pose_source: tf needs the package tf2_ros_py")
+        if self.pose_source != "auto":
+            return self.pose_source
+        if self.lockstep and scenario.imperfections:
+            return scenario.imperfections.pose_source
+        return "tf" if self.driver == "nav2" and has_tf else "odom"
+
+    def scale(self, scenario: Scenario) -> BatteryScale:
+        """Return the battery's scale. The built-in simulator's imperfect bases read 0 to 1."""
+        return "fraction" if self.lockstep and scenario.imperfections else self.battery_scale
+
+
+def _pose(name: str, text: str) -> Pose:
+    try:
+        x, y, yaw = map(float, text.strip("[]").replace(",", " ").split())
+    except ValueError:
+        x = y = yaw = math.nan
+    if not math.isfinite(x + y + yaw):
+        raise InputError(f"parameter {name}: '{text}' is not 'x y yaw'")
+    return x, y, yaw

@@ -16,8 +16,6 @@ from ..motion.bases import Bases
 from . import conversions as convert
 from .topics import LATCHED, outbox
 
-EXACT = 1e-15  # the variance by which odometry says that it has no error; drivers leave it at 0
-
 _BATTERY_STEPS = 5  # periods from one battery_state to the next
 
 
@@ -104,5 +102,5 @@ class _Extras:
 def _blank_odometry(name: str, exact: bool) -> Odometry:
     message = Odometry(child_frame_id=f"{name}/base_link")
     message.header.frame_id = f"{name}/odom"
-    message.pose.covariance[::7] = EXACT * exact
+    message.pose.covariance[::7] = convert.EXACT * exact
     return message
