@@ -1,5 +1,6 @@
 import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -12,6 +13,7 @@ from shapely import affinity
 from sensor_redeployment import InputError, load_scenario
 from sensor_redeployment.cli.main import main
 from sensor_redeployment.formats.sdf import BRIDGE, WORLD, gazebo_files
+from sensor_redeployment.model import Disk, Field
 
 WORLDS = sorted((Path(__file__).parents[2] / "worlds").glob("*.sdf"))
 each_world = pytest.mark.parametrize("path", WORLDS, ids=lambda path: path.stem)
@@ -32,25 +34,34 @@ def test_a_shipped_world_is_what_the_command_writes(path, tmp_path):
     assert (tmp_path / WORLD).read_text() == path.read_text(), "regenerate it: see docs/gazebo.md"
 
 
-@each_world
-def test_sdformat_accepts_it(path):
+def sdformat_on(path):
     tool = ["ign"] if shutil.which("ign") else ["gz"] if shutil.which("gz") else None
     if tool is None:
         pytest.skip("neither `ign sdf` nor `gz sdf` is installed")
     checked = subprocess.run([*tool, "sdf", "-k", path], capture_output=True, text=True)
     assert (checked.returncode, checked.stdout.strip()) == (0, "Valid.")
-    assert "Warning" not in checked.stderr
+    return checked.stderr
+
+
+def footprint(world, kind):
+    boxes = []
+    for wall in world.iterfind("model[@name='the-walls']/link/collision"):
+        (x, y, _, _, _, yaw), size = numbers(wall, "pose"), numbers(wall, "geometry/box/size")
+        box = affinity.rotate(shapely.box(*-size[:2] / 2, *size[:2] / 2), yaw, use_radians=True)
+        boxes += [affinity.translate(box, x, y)] * wall.get("name").startswith(kind)
+    return shapely.union_all(boxes)
+
+
+@each_world
+def test_sdformat_accepts_it(path):
+    assert "Warning" not in sdformat_on(path)
 
 
 @each_world
 def test_walls_fence_the_free_space_and_never_stand_in_it(path):
     scenario, world = world_of(path)
-    boxes = []
-    for wall in world.iterfind("model[@name='the-walls']/link/collision"):
-        (x, y, _, _, _, yaw), size = numbers(wall, "pose"), numbers(wall, "geometry/box/size")
-        box = affinity.rotate(shapely.box(*-size[:2] / 2, *size[:2] / 2), yaw, use_radians=True)
-        boxes.append(affinity.translate(box, x, y))
-    walls, region = shapely.union_all(boxes), scenario.field.region
+    walls = footprint(world, ("wall", "kerb"))
+    region = scenario.field.region
     assert not walls.intersects(region.buffer(-0.021))
     assert walls.buffer(0.02).covers(region.boundary)
 
@@ -81,3 +92,37 @@ def test_the_one_id_that_sdf_reserves_is_refused():
     sensors = [{"positions": [[1, 1]], "ids": ["world"]}]
     with pytest.raises(InputError, match="'world'"):
         gazebo_files(load_scenario({"field": {"rectangle": [5, 5]}, "sensors": sensors}))
+
+
+@pytest.mark.parametrize("outline", [shapely.box(0, 0, 8, 6), Disk((4, 3), 4)], ids=["box", "disk"])
+def test_a_low_obstacle_stops_the_shell_and_lies_under_the_lidar(outline, tmp_path):
+    pond = shapely.box(3, 2, 5, 4)
+    pillar = shapely.box(5, 2, 6, 3)  # it touches the pond, and continues its lower edge
+    scenario = load_scenario({"field": {"rectangle": [8, 6]}, "sensors": [{"positions": [[1, 3]]}]})
+    field = Field.of(outline, 0.5, [pillar], [pond])
+    scenario = replace(scenario, field=field, other_sinks=np.array([[7.0, 3.0]]))
+    files = gazebo_files(scenario, lidar=True)
+    world = ElementTree.fromstring(files[WORLD]).find("world")
+
+    walls = footprint(world, "wall")
+    assert not walls.intersects(pond.buffer(-0.001))
+    assert walls.buffer(0.001).covers(pillar.boundary)
+    assert footprint(world, ("wall", "kerb")).buffer(0.02).covers(field.region.boundary)
+    assert shapely.union(pond, pillar).buffer(0.001).covers(footprint(world, "kerb"))
+
+    robot = world.find("model[@name='robot_0']")
+    axle = numbers(robot, "pose")[2]
+    shell = robot.find("link/collision[@name='shell']")
+    underside = axle + numbers(shell, "pose")[2] - numbers(shell, "geometry/cylinder/length") / 2
+    beam = axle + numbers(robot, "link/sensor/pose")[2]
+    kerb, wall = (
+        numbers(world, f".//collision[@name='{name}']/geometry/box/size")[2]
+        for name in ("kerb_0", "wall_0")
+    )
+    assert underside < kerb < beam < wall
+    assert numbers(world, "model[@name='the-sink-2']/pose")[:2] == pytest.approx([7, 3])
+
+    bridged = {row["ros_topic_name"]: row["gz_topic_name"] for row in yaml.safe_load(files[BRIDGE])}
+    assert bridged["robot_0/scan"] == robot.findtext("link/sensor/topic")
+    (tmp_path / WORLD).write_text(files[WORLD])
+    sdformat_on(tmp_path / WORLD)
