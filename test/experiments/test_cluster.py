@@ -12,11 +12,14 @@ from sensor_redeployment.experiments.sweep import all_metrics
 from sensor_redeployment.model import InputError, RunError
 from trial_probes import SMALL, case_of, killed_once
 
-distributed = pytest.importorskip("distributed", reason="the `cluster` extra is not installed")
+
+@pytest.fixture(scope="module", autouse=True)
+def distributed():
+    return pytest.importorskip("distributed", reason="the `cluster` extra is not installed")
 
 
 @pytest.fixture(scope="module")
-def address():
+def address(distributed):
     with distributed.LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     ) as running:
