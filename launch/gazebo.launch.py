@@ -1,32 +1,14 @@
 """The whole graph in Gazebo Harmonic, in a world generated from the scenario."""
 
-from launch import Action, LaunchDescription
+from launch import LaunchDescription
 
-from sensor_redeployment.ros import launching
-from sensor_redeployment.ros.gazebo import gazebo
-from sensor_redeployment.ros.processes import simulated_fleet
-from sensor_redeployment.ros.scenario_parameters import ScenarioParameters
-
-ARGUMENTS = {
-    **launching.SCENARIO,
-    **launching.RESULTS,
-    "gui": ("true", "open Gazebo's window"),
-    "speed": ("1", "the highest real-time factor"),
-}
-
-
-def build(arguments: launching.Arguments) -> list[Action]:
-    """Return the actions for the given launch arguments."""
-    shared, sink = launching.shared_parameters(arguments), launching.sink_parameters(arguments)
-    scenario = ScenarioParameters(**shared).load()
-    processes = simulated_fleet(shared, sink=sink, robots={"pose_source": "map_odom"})
-    return [
-        *launching.nodes(processes),
-        *launching.rviz(arguments, simulated=True),
-        *gazebo(scenario, launching.speed(arguments), launching.flag(arguments, "gui")),
-    ]
+from sensor_redeployment.ros.distribution import distribution_warnings
 
 
 def generate_launch_description() -> LaunchDescription:
-    """Describe the launch."""
-    return launching.describe(ARGUMENTS, build)
+    """Describe the launch. Its arguments and processes are listed in `ros/launches.py`."""
+    warnings = distribution_warnings()  # first, since an old distribution cannot import the rest
+    from sensor_redeployment.ros.launches import GAZEBO
+    from sensor_redeployment.ros.launching import describe
+
+    return describe(GAZEBO, warnings)

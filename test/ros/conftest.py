@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+import yaml
 
 from sensor_redeployment.ros.domain import environment, free_domain
 from sensor_redeployment.ros.supervisor import Supervisor
@@ -56,3 +57,18 @@ def trio():
         "robot": {},
         "algorithm": {"name": "lloyd"},
     }
+
+
+@pytest.fixture
+def line_up(tmp_path, trio, monkeypatch):
+    """Settle a launch's arguments for the trio, with a parameter file if one is given."""
+    monkeypatch.chdir(tmp_path)
+    Path("site.yaml").write_text(yaml.safe_dump(trio))
+
+    def settle(launch, parameters=None, **arguments):
+        if parameters:
+            Path("parameters.yaml").write_text(yaml.safe_dump(parameters))
+            arguments["params_file"] = "parameters.yaml"
+        return launch.lineup({"scenario": "site.yaml", **arguments}, tmp_path / "scratch")
+
+    return settle

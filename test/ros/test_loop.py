@@ -6,6 +6,11 @@ import signal
 import subprocess
 import sys
 
+import rclpy
+
+from sensor_redeployment.ros import namesakes
+from sensor_redeployment.ros.processes import Process
+
 HANGS_ON_ITS_WAY_OUT = """
 import atexit, time
 from sensor_redeployment.ros import loop
@@ -28,3 +33,34 @@ def test_a_process_that_hangs_after_its_node_has_closed_ends_by_itself(domain):
     ended = subprocess.run(command, capture_output=True, text=True, timeout=120, check=False)
     assert "closed" in ended.stdout, ended.stderr
     assert ended.returncode == -signal.SIGALRM
+
+
+@pytest.mark.parametrize(
+    ("executable", "namespace", "name"),
+    [
+        ("coverage_planner", "", "/coverage_planner"),
+        ("sink_node", "lab", "/lab/sink"),
+        ("robot_host", "", "/robot_1/robot"),
+    ],
+)
+def test_a_node_gives_way_to_one_of_its_name(graph, probe, executable, namespace, name):
+    home, _, own = name.rpartition("/")
+    elder = rclpy.create_node(own, namespace=home, context=probe.context)
+    process = Process(executable, {"scenario": "demo"}, namespace)
+    graph.start(process)
+    probe.until(graph.casualty)
+    assert graph.children[process.name].returncode == 1
+    assert f"another {name} is running" in graph.log(process.name)
+    elder.destroy_node()
+
+
+def test_an_older_node_names_its_double_and_stands_by_until_it_has_gone(probe, monkeypatch):
+    monkeypatch.setattr(namesakes, "_NEWCOMER", 0.0)
+    monkeypatch.setattr(namesakes, "_GIVING_WAY", 0.0)
+    watch = namesakes.Namesakes(probe.node, [])
+    double = rclpy.create_node("probe", context=probe.context)
+    probe.until(lambda: watch.lasting, watch.look)
+    assert watch.problems == ["a second /probe is running"]
+    double.destroy_node()
+    probe.until(lambda: not watch.lasting, watch.look)
+    assert watch.problems == []

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import os
 import signal
 import time
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 
 from ..formats.results import read_results
 from ..model import InputError, RunError, Scenario
+from ..ros.distribution import distribution_warnings
 from ..ros.domain import environment, free_domain
 from ..ros.processes import builtin_simulation
 from ..ros.scenario_parameters import scenario_parameters
@@ -98,6 +100,13 @@ def _check(arguments: argparse.Namespace, scenario: Scenario) -> None:
         raise InputError(f"--domain {arguments.domain}: it must be from 0 to 232")
     if find_spec("rclpy") is None:
         raise RunError(_NO_ROS)
+    warnings = distribution_warnings()
+    if "zenoh" in os.environ.get("RMW_IMPLEMENTATION", "") and not arguments.network:
+        warnings.append(
+            "rmw_zenoh reaches wherever its router does, so this run may not stay local"
+        )
+    for warning in warnings:
+        print(f"Warning: {warning}")
 
 
 @contextmanager

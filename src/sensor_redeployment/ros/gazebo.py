@@ -1,39 +1,32 @@
-"""The launch actions that bring up Gazebo with a scenario's world, and its one bridge."""
+"""The processes that run a scenario's world in Gazebo. Nothing here imports ROS."""
 
-import shutil
-import tempfile
-from pathlib import Path
-
-from launch import Action
-from launch.actions import ExecuteProcess, RegisterEventHandler, Shutdown
-from launch.event_handlers import OnShutdown
-from launch_ros.actions import Node
-
-from ..formats.atomic import write_together
 from ..formats.sdf import BRIDGE, WORLD, gazebo_files
-from ..model import Scenario
+from ..model import InputError
+from .launch_arguments import flag, speed
+from .lineup import Lineup
+from .processes import Process
 
 
-def gazebo(scenario: Scenario, speed: float, gui: bool) -> list[Action]:
-    """Generate the files into a folder that lasts as long as the launch, and start from them."""
-    files, folder = gazebo_files(scenario, speed), Path(tempfile.mkdtemp(prefix="redeploy-"))
-    write_together(folder, files)
-    flags = ["-r"] if gui else ["-r", "-s"]  # without -r it stays paused
-    return [
-        # ros_gz_sim's launch file goes through a shell, and Gazebo then outlives the launch.
-        ExecuteProcess(
-            cmd=["gz", "sim", *flags, str(folder / WORLD), "--force-version", "8"],
-            name="gazebo",
-            output="screen",
-            on_exit=Shutdown(),
-        ),
-        Node(
-            package="ros_gz_bridge",
-            executable="parameter_bridge",
-            parameters=[{"config_file": str(folder / BRIDGE)}],
-            output="screen",
-        ),
-        RegisterEventHandler(
-            OnShutdown(on_shutdown=lambda event, context: shutil.rmtree(folder, ignore_errors=True))
-        ),
-    ]
+def add_gazebo(lineup: Lineup) -> None:
+    """Add Gazebo, its one bridge, and the files that they start from."""
+    arguments = lineup.arguments
+    gui = flag(arguments, "gui")
+    lidar = flag(arguments, "lidar")
+    version = arguments["gz_version"]
+    if version and not version.isdecimal():
+        raise InputError(f"gz_version:={version}: it must be a whole number, such as 8")
+    lineup.files |= gazebo_files(lineup.scenario, speed(arguments), lidar)
+    if lineup.scenario.imperfections:
+        lineup.warnings.append("only sim.launch.py plays `imperfections`; Gazebo gives true poses")
+
+    # Server and window are started directly, each as its own process. Through a shell, as in
+    # ros_gz_sim, or through `gz sim` forking both, the server can outlive the launch.
+    chosen = ("--force-version", version) if version else ()
+    rendering = ("--headless-rendering",) if lidar and not gui else ()
+    server = ("sim", "-s", "-r", *rendering, str(lineup.scratch / WORLD), *chosen)  # -r: unpaused
+    lineup.add(Process("gz", package="", arguments=server, label="gazebo"))
+    if gui:
+        window = ("sim", "-g", *chosen)
+        lineup.add(Process("gz", package="", arguments=window, label="gazebo_gui", role="last"))
+    topics = {"config_file": str(lineup.scratch / BRIDGE)}
+    lineup.add(Process("parameter_bridge", topics, package="ros_gz_bridge", label="ros_gz_bridge"))

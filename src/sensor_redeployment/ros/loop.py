@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import rclpy
@@ -18,6 +18,7 @@ from std_msgs.msg import Header
 
 from ..model import InputError, RunError
 from .conversions import header_to_ros, time_from_ros
+from .namesakes import Namesakes
 from .scenario_parameters import ScenarioParameters
 from .topics import Inbox, outbox
 
@@ -26,6 +27,7 @@ NO_CLOCK = 3.0  # s of wall time without a new /clock, after which it counts as 
 _TICK = 0.01  # s of wall time between turns
 _NAP = 0.002  # the same in lockstep, where every wait slows the simulation
 _SERVING = 0.025  # s between looks at services
+_DISCOVERY = 0.5  # s from its start for which a node stays silent, and listens for a double
 _FAREWELL = 0.2  # s for the last messages to leave
 _TEARDOWN = 10  # s that a closed node's process gets to end; freeing its DDS entities can hang
 
@@ -61,6 +63,7 @@ class LoopNode(Node):
     options: ScenarioParameters
     hurry = True  # False asks the built-in simulator for real time
     done = False  # True ends the process
+    guests: Sequence[Node] = ()  # other nodes that live in this one's process
 
     def tick(self, now: float) -> None:
         """Read the inboxes and act."""
@@ -92,9 +95,11 @@ class Loop:
         self._serving, self._reporting = Every(_SERVING), Every(0.5)
         self._real_time = Every(0.1)
         self._logged: dict[str, list[str]] = {}
+        self._namesakes = Namesakes(node, node.guests)
 
     def run(self, ending: Callable[[], bool]) -> None:
         """Loop until the end, then close the node whatever has happened."""
+        self._namesakes.look()  # a double leaves without a word, not even an order to halt
         gc.freeze()  # or a full collection of all that start-up made would stall a control step
         try:
             while not (ending() or self._node.done or self._orphaned()):
@@ -106,7 +111,11 @@ class Loop:
 
     def _turn(self) -> None:
         moved, reporting = self._read_clock(), self._reporting.due()
-        if moved or reporting:
+        if reporting:
+            self._namesakes.look()
+        if self._namesakes.lasting:
+            self._stand_by(reporting)
+        elif moved or reporting:
             self._node.tick(self._now)
         if self._pace and (self._now != self._acknowledged or reporting):
             self._acknowledge(self._pace)
@@ -114,6 +123,11 @@ class Loop:
             self._executor.spin_once(timeout_sec=0)
         if reporting:
             self._report()
+
+    def _stand_by(self, due: bool) -> None:
+        """Do nothing beside a double. A planner's permits lapse, and a robot halts."""
+        if due:
+            self._node.lose_clock(self._now)
 
     def _read_clock(self) -> bool:
         before = self._now
@@ -137,6 +151,8 @@ class Loop:
             for entry in entries:
                 entry.errors.append("use_sim_time is set, but no /clock comes")
         for entry in entries:
+            entry.errors.extend(self._namesakes.problems)
+            entry.values["node"] = self._node.get_fully_qualified_name()
             entry.values["clock"] = "simulated" if self._clock else "wall"
             problems = entry.errors + entry.warnings
             for problem in set(problems) - set(self._logged.get(entry.name, ())):
@@ -172,7 +188,10 @@ def serve(make_node: Callable[[], LoopNode]) -> int:
         signal.signal(number, lambda received, frame: signals.append(received))
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
-        Loop(make_node()).run(lambda: bool(signals))
+        discovered = time.monotonic() + _DISCOVERY
+        loop = Loop(make_node())
+        time.sleep(max(0.0, discovered - time.monotonic()))
+        loop.run(lambda: bool(signals))
     except (InputError, RunError) as error:
         print(error, file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1

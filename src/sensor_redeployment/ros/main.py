@@ -3,6 +3,10 @@
 import sys
 from functools import partial
 from importlib import import_module
+from typing import Any
+
+from ..model.errors import RunError
+from .distribution import distribution_warnings
 
 NODES = {
     "coverage_planner": (".planner_node", "PlannerNode"),
@@ -13,12 +17,23 @@ NODES = {
 }
 
 
+def node_class(executable: str) -> Any:
+    """Return an executable's node. ROS is imported only now, so the planning worker stays light."""
+    module, name = NODES[executable]
+    return getattr(import_module(module, __package__), name)
+
+
 def start(executable: str) -> int:
-    """Run a node until it ends. ROS is imported only now, so the planning worker stays light."""
+    """Run a node until it ends."""
+    try:
+        for warning in distribution_warnings():
+            print(warning, file=sys.stderr)
+    except RunError as error:
+        print(error, file=sys.stderr)
+        return 1
     from .loop import serve
 
-    module, name = NODES[executable]
-    return serve(getattr(import_module(module, __package__), name))
+    return serve(node_class(executable))
 
 
 coverage_planner = partial(start, "coverage_planner")

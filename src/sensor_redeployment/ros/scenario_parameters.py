@@ -1,6 +1,7 @@
 """The parameters by which every node loads the same scenario. Nothing here imports ROS."""
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +11,8 @@ from ..formats.scenario import load_scenario
 from ..formats.yaml_file import parse_yaml
 from ..mission.roster import SILENCE
 from ..model import InputError, Scenario
+
+_ASSIGNMENTS = re.compile(r"\s*([\w.]+=[^\s=]+(\s+|$))+")
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,13 @@ def scenario_parameters(
 
 
 def mapping_of(text: str, name: str) -> dict[str, Any]:
-    """Read a parameter that holds a YAML mapping, or nothing."""
+    """Read a parameter that holds a YAML mapping, `key=value` words, or nothing.
+
+    The words are for `ros2 param set`, which fails on a mapping unless it is quoted twice.
+    """
+    if _ASSIGNMENTS.fullmatch(text):
+        pairs = [word.split("=") for word in text.split()]
+        return {key: parse_yaml(value, f"{name}: {key}").value for key, value in pairs}
     values = parse_yaml(text, name).value if text.strip() else {}
     if not isinstance(values, dict):
         raise InputError(f"{name}: {json.dumps(text)} is not a mapping such as {{key: value}}")

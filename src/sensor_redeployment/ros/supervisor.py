@@ -13,9 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
-import yaml
-
-from .processes import Process
+from .processes import Process, parameter_text
 
 _PATIENCE = 30.0  # s that the processes get to end in, the sink's writing included
 
@@ -44,8 +42,8 @@ class Supervisor:
     def start(self, process: Process) -> None:
         """Start a process, out of the terminal's reach so that Ctrl-C comes to us alone."""
         name = process.name
-        parameters = {"/**": {"ros__parameters": {**process.parameters, "supervised": True}}}
-        self._file(name, ".yaml").write_text(_as_ros_yaml(parameters), encoding="utf-8")
+        parameters = parameter_text({**process.parameters, "supervised": True})
+        self._file(name, ".yaml").write_text(parameters, encoding="utf-8")
         remappings = {"__ns": f"/{process.namespace.strip('/')}", **process.remappings}
         command = [*self._python, "-m", f"{__package__}.main", process.executable, "--ros-args"]
         command += ["--params-file", str(self._file(name, ".yaml"))]
@@ -100,15 +98,3 @@ class Supervisor:
             for line in lines:
                 with suppress(ValueError, TypeError):  # DDS prints its own complaints here too
                     self.news = {**self.news, **json.loads(line)}
-
-
-def _as_ros_yaml(values: Any) -> str:
-    """Quote all text, which ROS would otherwise take for a number where it looks like one."""
-
-    class Quoting(yaml.SafeDumper):
-        pass
-
-    Quoting.add_representer(
-        str, lambda dumper, text: dumper.represent_scalar("tag:yaml.org,2002:str", text, style='"')
-    )
-    return yaml.dump(values, Dumper=Quoting, width=2**30)
