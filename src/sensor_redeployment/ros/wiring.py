@@ -7,7 +7,7 @@ import numpy as np
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 
-from ..model import Scenario
+from ..model import Body, Scenario
 from .topics import Inbox
 
 
@@ -23,6 +23,12 @@ def set_up(scenario: Scenario, driver: str) -> dict[str, str]:
     """Return what a robot and its planner must agree on, as values for /diagnostics."""
     body = " ".join(f"{key}={value:g}" for key, value in vars(scenario.robot).items())
     return {"driver": driver, "body": body, "scenario": fingerprint(scenario)}
+
+
+def body_of(text: str) -> Body:
+    """Read the `body` of `set_up`, passing over keys that this release does not know."""
+    values = dict(word.split("=") for word in text.split())
+    return Body(**{key: float(values[key]) for key in vars(Body()).keys() & values.keys()})
 
 
 def wiring_problems(node: Node, sources: list[Inbox], cmd_vel: Publisher) -> list[str]:
