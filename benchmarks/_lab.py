@@ -225,6 +225,18 @@ def _motors_stop(run: Trial, robot: int) -> None:
     run.bases.step = lambda commands: step(commands * powered)
 
 
+def _wheels_slip(run: Trial, robot: int) -> None:
+    """Hold the robot fast, as a cable or a threshold under its lidar would."""
+    held = run.poses[robot].copy()
+    step = run.bases.step
+
+    def slip(commands: np.ndarray) -> None:
+        step(commands)
+        run.poses[robot, :2] = held[:2]
+
+    run.bases.step = slip
+
+
 def _is_shoved(run: Trial, robot: int) -> None:
     """Move and turn the robot behind its wheels' back, to the freest place 0.3 m away."""
     angles = np.linspace(0, math.tau, 12, endpoint=False)
@@ -260,6 +272,7 @@ FAULTS = {
     "a box is put in the way": Fault("not on the map", _box_appears),
     "the scan stops": Fault("scan has stopped", _scan_stops),
     "the motors stop": Fault("does not", _motors_stop),
+    "the wheels slip": Fault("does not", _wheels_slip),
     "the robot is shoved 0.3 m": Fault("the scan d", _is_shoved),
     "the link is down 3 s in every 20": Fault("no fresh pose", _link_flaps),
 }

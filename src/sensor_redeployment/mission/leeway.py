@@ -13,7 +13,7 @@ from .conditions import KNOWN_ARRIVAL
 LEVELS = np.array([0, 0.02, 0.04, 0.07, 0.1, 0.14, 0.19, 0.25, 0.32, 0.4, 0.5, 0.65, 0.8, 1.0, 1.5])
 
 _COVERED = 0.3  # share of `margin` that the controller's sway leaves for errors of the pose
-_SMALL = 0.1  # m; parked robots up to this level stay free to step aside
+SMALL = 0.1  # m; parked robots up to this level stay free to step aside
 
 
 @dataclass(frozen=True)
@@ -67,13 +67,13 @@ def choose_leeway(
     """
     if not going.any():
         return None
-    widest = levels[going | (levels <= _SMALL)].max()
+    widest = levels[going | (levels <= SMALL)].max()
     for level in sorted({widest, *levels[going]}, reverse=True):
         parked = levels > level
         radii = body.clearance + levels[parked]
         disks = shapely.buffer(shapely.points(starts[parked]), radii, quad_segs=3)
         ground = without(field, shapely.union_all(disks)) if parked.any() else field
         routed = ~parked & has_way(ground, body, level, starts, goals, KNOWN_ARRIVAL)
-        if (routed & going & ((levels == level) | (level <= _SMALL))).any():
+        if (routed & going & ((levels == level) | (level <= SMALL))).any():
             return Leeway(float(level), ground, parked, routed)
     return None

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..model import Body, Field, Floats
+from ..model import Body, Field, Floats, Scenario
 from ..model.arrays import lengths
 from ..motion.rays import Scan, Surfaces
 from ..motion.walls import unit_vectors
@@ -24,6 +24,8 @@ _WAIT = 0.15  # s that a scan waits for the odometry of its time
 _SHORTEST_PERIOD = 0.15  # s between the scans that are matched
 _BLUR = 0.6  # rad/s of turning at which a spinning lidar smears the walls
 _MATCHED_ECHOES = 120
+_DRAWN_WALLS = 0.0075  # m, the least deviation of a wall that was measured
+_TRACED_WALLS = 0.015  # and of one traced from the pixels of a map
 _BESIDE = 0.015  # m kept from an echo at the side
 _AHEAD = 0.04  # m kept from one ahead
 _STRIKES = 3  # scans in a row that must disagree with the map
@@ -36,7 +38,7 @@ _LOST = (
     "the scan disagrees with the map, so the pose is lost: check the start pose and lidar_pose, "
     "or set lidar:=guard if the map's edges are not walls"
 )
-_NO_WALLS = "the lidar sees past every edge of the field, so it guards but cannot localise"
+_NO_WALLS = "the lidar sees past the edges of the field, so it cannot vouch for the pose"
 
 
 class Lidar:
@@ -44,16 +46,17 @@ class Lidar:
 
     def __init__(
         self,
-        field: Field,
-        body: Body,
+        scenario: Scenario,
         localiser: Localiser,
         use: LidarUse = "localise",
         mount: Pose = ORIGIN,
     ) -> None:
         self.view: View | None = None  # the newest, until it is sent
         self.notice = ""
-        self._field = field
-        self._body = body
+        self._field = scenario.field
+        self._body = scenario.robot or Body()
+        traced = "map" in scenario.document.get("field", ())
+        self._map_error = _TRACED_WALLS if traced else _DRAWN_WALLS
         self._localiser = localiser
         self._use = use
         self._mount = mount
@@ -113,7 +116,8 @@ class Lidar:
             stride = max(1, round(len(scan.ranges) / _MATCHED_ECHOES))
             self._locate(now, reading, echoes[foreign][::stride])
         pose = localiser.in_the_map(reading)
-        sure = localiser.uncertainty < _SURE and not (self._strikes or localiser.fault)
+        blur = localiser.uncertainty + localiser.yaw_uncertainty  # of an echo a metre away
+        sure = blur < _SURE and not (self._strikes or localiser.fault)
         if pose is not None and sure and not 0 <= now - self._viewed < _VIEW_PERIOD:
             self._viewed = now
             ranges = scan.ranges.copy()
@@ -160,20 +164,22 @@ class Lidar:
             better = match(walls, pose, _SEARCH, lidar, echoes)
             if better and _is_better(better, found):
                 if movable:
-                    localiser.correct(reading, better, afresh=True)
+                    localiser.correct(reading, better, self._map_error, afresh=True)
                     self._agree()
                     return
                 if math.dist(better.pose[:2], pose[:2]) > _SURE + localiser.uncertainty:
                     self._strikes = _STRIKES
                     return
-        if found.behind > 0.8 and not self._ever_fitted:
-            self.notice = _NO_WALLS
-        elif found.behind > 0.35 or (found.behind > 0.15 and found.fitting < 0.6):
-            self._strikes += not self.notice
+        if found.behind > 0.35 or (found.behind > 0.15 and found.fitting < 0.6):
+            # Motion capture needs no walls, and its arena's edges are often just tape.
+            if localiser.in_map and not self._ever_fitted:
+                self.notice = _NO_WALLS
+            else:
+                self._strikes += 1
         elif found.fitting > (0.7 if self.lost else 0.3):
             self._agree()
             if movable:
-                localiser.correct(reading, found)
+                localiser.correct(reading, found, self._map_error)
         elif not self.lost:
             self._strikes = 0
 

@@ -27,7 +27,6 @@ _OTHER_PLACE = 1.0  # m of a jump that even a matching scan cannot overrule
 _LARGEST_DOUBT = 0.5  # m that a jump adds to the uncertainty
 _DOUBT_METRES = 5.0  # of driving on agreeing fixes, over which that falls to 1/e
 _MATCH_LIFE = 3.0  # s; longer than a turn on the spot, during which scans are not matched
-_LEAST_MISFIT = 0.0075  # m; a map is never better
 _NOTICE_LIFE = 10.0  # s
 
 _ODOMETRY_JUMPED = "odometry jumped, as when its driver restarts, so the pose is unknown"
@@ -67,6 +66,9 @@ class Localiser:
         self._readings: deque[tuple[float, Pose]] = deque(maxlen=200)  # by the source's clock
         self._heard = -math.inf
         self._refusal = ""  # why the last reading was refused
+        self._leap_fault = ""
+        self._refused = ORIGIN  # the last reading that was refused for a leap
+        self._frozen = 0.0  # s for which readings have repeated to the last digit
         self._doubt = ""  # why the pose waits for a fix or a scan to confirm it
         self._notice = "", -math.inf
         self._stated = 0.0  # m, the deviation that a reading in the map came with
@@ -115,6 +117,11 @@ class Localiser:
         return self.stamp - self._matched < _MATCH_LIFE
 
     @property
+    def misled(self) -> bool:
+        """Tell whether readings or fixes have just contradicted the pose."""
+        return self.jumped or self._suspected < math.inf
+
+    @property
     def wants_fix(self) -> bool:
         """Tell whether AMCL should be asked to speak although the robot stands."""
         waiting = self._frame is None or self._doubt or self._unfixed > _UNFIXED
@@ -123,6 +130,8 @@ class Localiser:
     @property
     def fault(self) -> str:
         """Say why the pose cannot be trusted, however fresh it is, or nothing."""
+        if self.jumped and self.in_map:
+            return self._leap_fault
         if self._refusal or self._doubt:
             return self._refusal or self._doubt
         if self.source in ("amcl", "tf") and self._unfixed > _UNFIXED:
@@ -151,12 +160,12 @@ class Localiser:
             reading = compose(self._mend, reading)
         if self.reading is not None and self._readings and now >= self._heard:
             seconds = max(taken - self.stamp, min(stamp - self._readings[-1][0], _BLIND), 0.0)
-            if self._is_leap(self.reading, reading, seconds):
-                if self.in_map:
-                    self._refuse_leap(self.reading, reading)
+            if self.in_map:
+                if not self._follows_on(self.reading, reading, seconds):
                     return
+            elif self._is_leap(self.reading, reading, seconds):
                 reading = self._bridge(self.reading, reading, seconds)
-            elif not self.in_map:
+            else:
                 self._follow_odometry(self.reading, reading, seconds)
             if seconds > 0.005:
                 self.turn_rate = turn_between(self.reading, reading) / seconds
@@ -203,8 +212,11 @@ class Localiser:
         """Return where a reading lies in the map, if that is known."""
         return None if self._frame is None else compose(self._frame, reading)
 
-    def correct(self, reading: Pose, found: Match, afresh: bool = False) -> None:
-        """Take the match of a scan made at `reading`. One found `afresh` ignored the last pose."""
+    def correct(self, reading: Pose, found: Match, map_error: float, afresh: bool = False) -> None:
+        """Take the match of a scan made at `reading`. One found `afresh` ignored the last pose.
+
+        No number of scans makes the pose surer than the map, whose walls err by `map_error` m.
+        """
         if afresh:
             self._note("the scan did not fit the pose, and has corrected it")
             self._drift.replace(_SINCE_OLD_FIX)
@@ -213,7 +225,7 @@ class Localiser:
         self._frame = frame
         self._drift.correct(found.kept, found.added)
         self._leap = found.kept[:2, :2] @ self._leap
-        self._misfit = max(_LEAST_MISFIT, found.misfit / 2)
+        self._misfit = max(map_error, found.misfit / 2)
         self._matched = self.stamp
         if self._suspected == math.inf:
             self._confirm()
@@ -234,15 +246,27 @@ class Localiser:
         surprise = min(abs(turn - self.turn_rate * seconds), abs(turn))
         return surprise > _TURN_SLACK + _TURN_ACCELERATION * seconds**2 / 2 + 0.5 * seconds
 
-    def _refuse_leap(self, last: Pose, reading: Pose) -> None:
-        if not self.jumped:
-            metres = math.dist(last[:2], reading[:2])
-            degrees = abs(math.degrees(turn_between(last, reading)))
-            self._refusal = (
-                f"the pose jumped by {metres:.2f} m and {degrees:.0f}°, as when markers are mixed "
-                "up; if the new pose is right, restart this node"
-            )
+    def _follows_on(self, last: Pose, reading: Pose, seconds: float) -> bool:
+        """Tell whether a reading in the map can be the robot's, and note the fault if not."""
+        # A frozen pose hides a drive, which shows all at once when it thaws.
+        unseen = seconds + self._frozen
+        self._frozen = unseen if reading == last else 0.0
+        if self.jumped:
+            # Time heals no mix-up: the readings have to leap back to where the robot was.
+            back = self._is_leap(self._refused, reading, 0.0)
+            self._refused = reading
+            return back and not self._is_leap(last, reading, unseen)
+        if not self._is_leap(last, reading, unseen):
+            return True
+        metres = math.dist(last[:2], reading[:2])
+        degrees = abs(math.degrees(turn_between(last, reading)))
+        self._leap_fault = (
+            f"the pose jumped by {metres:.2f} m and {degrees:.0f}°, as when markers are mixed up; "
+            "if the new pose is right, restart this node"
+        )
+        self._refused = reading
         self.jumped = True
+        return False
 
     def _bridge(self, last: Pose, reading: Pose, seconds: float) -> Pose:
         """Go on from the last good reading, unsure by all that the robot may have done since."""

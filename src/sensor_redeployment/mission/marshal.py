@@ -12,7 +12,7 @@ from ..motion.permit import Permit
 from ..motion.spacing import separate_goals
 from .conditions import KNOWN_ARRIVAL, NOTHING, Conditions
 from .facing import Facing
-from .leeway import Leeway, choose_leeway, has_way, levels_for, without
+from .leeway import SMALL, Leeway, choose_leeway, has_way, levels_for, without
 
 CLUTTERED = "something that is not on the map bars its way or its goal"
 CURE = "a lidar, AMCL or motion capture would help"
@@ -94,13 +94,17 @@ class Marshal:
 
     def causes(self) -> dict[int, str]:
         """Say why robots stand that are not known to have arrived."""
-        causes = self._coordinator.causes() | self._held
+        causes = self._coordinator.causes()
+        if self._coordinator.level > SMALL:
+            for robot in np.flatnonzero(self._coordinator.given_up).tolist():
+                causes[robot] += f", with the room that unsure poses take; {CURE}"
+        causes |= self._held
         tolerances = self.tolerances
         for robot in np.flatnonzero(self._coordinator.arrived & ~self.arrived).tolist():
             causes[robot] = (
                 f"parked, but only known to be within {tolerances[robot]:.1f} m of its goal"
             )
-            if self._conditions.uncertainty[robot] > tolerances[robot] / 3:
+            if self._conditions.uncertainty[robot] > SMALL:
                 causes[robot] += f"; {CURE}"
         for robot in np.flatnonzero(self._facing.failed).tolist():
             causes[robot] = "it could not turn to its heading"
@@ -175,7 +179,7 @@ class Marshal:
         if leeway is not None:
             self._reshape(leeway)
             going &= ~leeway.routed
-        waiting = "it has no room to pass robots that are unsure of their poses"
+        waiting = f"it has no room to pass robots that are unsure of their poses; {CURE}"
         return held | dict.fromkeys(np.flatnonzero(going).tolist(), waiting)
 
     def _reshape(self, leeway: Leeway) -> None:

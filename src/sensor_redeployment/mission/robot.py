@@ -65,7 +65,7 @@ class RobotMission:
         self.mobile = bool(fleet.mobile[index])
         self._body = body = scenario.robot or Body()
         self.localiser = Localiser(source, self.start, body.max_speed, errors)
-        self.lidar = Lidar(scenario.field, body, self.localiser, lidar_use, lidar_pose)
+        self.lidar = Lidar(scenario, self.localiser, lidar_use, lidar_pose)
         self.battery = Battery(
             float(fleet.energy[index]), float(fleet.move_cost[index]), battery_scale
         )
@@ -184,6 +184,10 @@ class RobotMission:
         if not due and (self.command == STOP or self.may_drive(now)):
             return False
         self.ran_late |= self.command != STOP and waited > 2.5 * PERIOD
+        if waited > FRESH:  # or the clock has leapt, and the wheels have not run for that long
+            self.wheels.forget_times()
+            self._watchdog.start_afresh()
+            self._watched = None
         elapsed = min(now - self._stepped, STANDSTILL)
         self.wheels.follow(now, elapsed, self.command)
         self._stepped = now
@@ -240,7 +244,7 @@ class RobotMission:
                 self.wheels.learn(*self._watched, localiser.stamp, reading)
             self._watched = localiser.stamp, reading
             self._watchdog.watch(localiser.stamp, reading, localiser.steady, localiser.in_map)
-        misled = localiser.jumped or bool(self._watchdog.fault) or self.lidar.lost
+        misled = localiser.misled or bool(self._watchdog.fault) or self.lidar.lost
         self._blind |= misled and self._rolling
 
     def _decide(self, now: float, elapsed: float) -> Command:

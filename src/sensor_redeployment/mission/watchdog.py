@@ -60,6 +60,7 @@ class Watchdog:
     def start_afresh(self) -> None:
         """Forget the recent poses, because the next will not follow on from them."""
         self._recent.clear()
+        self._strikes = 0
 
     def forget_times(self) -> None:
         """Start again, after the clock has jumped back."""

@@ -23,6 +23,7 @@ from .walls import Walls, least_by_row, widened
 
 _CONTROL_PERIOD = 0.1  # s that a robot may take to notice that its permit has run out
 _LONGEST_OVERRUN = 1.5  # s
+_SLOW_LANE = 1.5  # times what a robot drives during its overrun, by which its lane is longer
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Cells:
     rows: Ints  # (F,) whose half-plane it is, sorted
     normals: Floats  # (F, 2) pointing out of the cell
     room: Floats  # (F,) m from the robot to the edge; negative where it is too close already
+    lane: float  # m up to which they are known, and a target may lie ahead
 
     def cast(self, directions: Floats, limit: float) -> Floats:
         """Return how far (N, K, 2) rays stay in the cell. Who is too close may not get closer."""
@@ -110,7 +112,10 @@ class Claims:
 
     def cells(self, robots: Ints, positions: Floats) -> Cells:
         """Return the cells of the robots that get a target now. The others leave them all room."""
-        lane, gap = lane_length(self._body), robot_gap(self._body)
+        # On a slow link a robot would reach its target before it hears of the next.
+        late = max(self.overruns.max() - _CONTROL_PERIOD, 0.0)
+        lane = lane_length(self._body) + _SLOW_LANE * self._body.max_speed * late
+        gap = robot_gap(self._body)
         hulls, rolling = shapely.points(positions), self.rolling
         hulls[rolling] = shapely.convex_hull(shapely.linestrings(self.outlines(positions)[rolling]))
         here = positions[robots]
@@ -136,7 +141,7 @@ class Claims:
         rows, normals = np.concatenate([rows, rows[close]]), np.vstack([normals, spot_normals])
         room = np.concatenate([room, spot_distance - gaps[close]])
         order = rows.argsort(kind="stable")
-        return Cells(len(robots), rows[order], normals[order], room[order])
+        return Cells(len(robots), rows[order], normals[order], room[order], lane)
 
 
 def _separate(own: np.ndarray, other: np.ndarray, towards: Floats) -> tuple[Floats, Floats, Floats]:

@@ -14,7 +14,6 @@ from ..model import Body, Bools, Floats
 from ..model.arrays import lengths
 from ..model.body import goal_gap, robot_gap
 from .cells import Cells
-from .lane import lane_length
 from .routes import Aims
 from .walls import Walls, least_by_row, unit_vectors
 
@@ -35,7 +34,7 @@ class Crowd:
 
 def steer(aims: Aims, yaw: Floats, crowd: Crowd, cells: Cells, walls: Walls, body: Body) -> Floats:
     """Return the (R, 2) steps from each robot to its target, which lies in its cell."""
-    here, lane = crowd.positions[aims.robots], lane_length(body)
+    here, lane = crowd.positions[aims.robots], cells.lane
     sight = max(4 * goal_gap(body), 2 * lane)
     offsets = aims.points - here
     distance, bearing = lengths(offsets), np.arctan2(offsets[:, 1], offsets[:, 0])
