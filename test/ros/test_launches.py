@@ -152,7 +152,7 @@ def test_gazebo_is_not_held_to_a_version_and_only_a_window_may_be_closed(line_up
 )
 def test_amcl_gets_the_drivers_frames_a_map_and_the_start(line_up, profile, odom, base, tf):
     given = {"id": "robot_1", "amcl": "true", "namespace": "lab", "profile": profile}
-    lineup = line_up(ROBOT, {"amcl": section(max_beams=7)}, **given)
+    lineup = line_up(ROBOT, {"amcl": section(max_beams=7, sigma_hit=1)}, **given)
     nodes = by_node(lineup)
     amcl = nodes["/lab/robot_1/amcl"]
     values = amcl.parameters
@@ -160,6 +160,7 @@ def test_amcl_gets_the_drivers_frames_a_map_and_the_start(line_up, profile, odom
     assert (amcl.remappings["/tf"], amcl.remappings["/tf_static"]) == (tf, f"{tf}_static")
     assert (values["initial_pose.x"], values["initial_pose.y"]) == (1.5, 1.5)
     assert values["set_initial_pose"] is True and values["max_beams"] == 7
+    assert repr(values["sigma_hit"]) == "1.0"
     map_file = nodes["/lab/robot_1/map_server"].parameters["yaml_filename"]
     assert map_file in [str(lineup.scratch / name) for name in lineup.files]
     assert nodes["/lab/robot_1/robot"].parameters["pose_source"] == "amcl"

@@ -77,9 +77,8 @@ class _Survey:
                 goals = make_plan(roster.snapshot(scenario)).goals
             return pose_problems(scenario, roster, goals)
         except InputError as error:
-            return [[f"its pose source cannot be judged without a plan: {error}"]] * len(
-                roster.seen
-            )
+            doubt = f"its pose source cannot be judged without a plan: {error}"
+            return [[doubt] for _ in roster.statuses]
 
     def _body(self) -> Body:
         """Return the body that the fleet runs with, which a profile may have changed."""

@@ -46,6 +46,10 @@ class Lineup:
             if process.package == PACKAGE:  # the arguments have taken theirs in already
                 settled = _PARAMETERS & self.arguments.keys()
                 given = {name: value for name, value in given.items() if name not in settled}
+            for name, value in given.items():
+                # Nav2 would end on `1` where it has declared `1.0`.
+                if type(value) is int and isinstance(process.parameters.get(name), float):
+                    given[name] = float(value)
             self.processes.append(replace(process, parameters={**process.parameters, **given}))
 
 
