@@ -1,6 +1,8 @@
 """`redeploy size`: find how many robots a lifetime and a coverage need."""
 
 import argparse
+import math
+import re
 from bisect import bisect_left
 from copy import deepcopy
 from itertools import compress
@@ -11,19 +13,32 @@ from rich.console import Console
 
 from ..formats import limits
 from ..formats.groups import PER_SENSOR, size_of
+from ..formats.problems import quoted
 from ..formats.scenario import load_scenario
-from ..mission.sizing import Attempt, lower_bound, search
+from ..mission.sizing import Attempt, longest_stand, lower_bound, search
 from ..model import InputError, RunError, Scenario
+from ..report.wording import duration
 from .options import add_scenario_options, scenario_from
 
 _PATIENCE = 8  # the search gives up at this many times the lower bound of the whole fleet
+_MOST_ROUNDS = 10**15
+_LIFETIME = re.compile(r"([-+]?(?:\d+(?:_\d+)*(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?) *([a-z]*)")
+_UNITS = {
+    "s sec second seconds": 1,
+    "min minute minutes": 60,
+    "h hour hours": 3600,
+    "d day days": 86400,
+    "w week weeks": 7 * 86400,
+    "y year years": 365.25 * 86400,
+}
+_SECONDS = {word: seconds for words, seconds in _UNITS.items() for word in words.split()}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's options."""
     add_scenario_options(parser)
     parser.add_argument(
-        "--lifetime", type=int, required=True, metavar="R", help="rounds before the first death"
+        "--lifetime", required=True, metavar="T", help="rounds, or a time such as 30d or 12h"
     )
     parser.add_argument(
         "--coverage", type=float, required=True, metavar="C", help="share delivered, up to 1"
@@ -32,9 +47,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Print the lower bound, each fleet that is tried, and the smallest that is enough."""
-    rounds, coverage = _targets(arguments)
-    group = _SizedGroup(scenario_from(arguments))
-    least = lower_bound(group.with_count(1), group.first, rounds, coverage)
+    amount, unit, coverage = _targets(arguments)
+    scenario = scenario_from(arguments)
+    period = scenario.traffic.period
+    rounds = _rounds(amount, unit, period)
+    group = _SizedGroup(scenario)
+    single = group.with_count(1)
+    if (longest := longest_stand(single)) <= rounds:
+        remedy = (
+            "lower sleep_power" if single.sleeps else "give sleep_power, so that they take turns"
+        )
+        raise InputError(
+            f"--lifetime: no fleet lasts {_span(rounds, period)}, as batteries are empty after "
+            f"{_span(int(longest), period)} even without traffic; {remedy}"
+        )
+    least = lower_bound(single, group.first, rounds, coverage)
     room = limits.SENSORS - group.others
     if least > room:
         raise InputError(
@@ -42,9 +69,10 @@ def run(arguments: argparse.Namespace) -> int:
             f"the limit is {limits.SENSORS:,} sensors"
         )
     print(group.description())
-    print(
-        f"Lower bound: {least:,}. No layout of fewer delivers {coverage:.1%} for {rounds:,} rounds."
-    )
+    wanted = f"{coverage:.1%} for {_span(rounds, period)}"
+    print(f"Lower bound: {least:,}. No layout of fewer delivers {wanted}.")
+    if scenario.radio.shadowing:
+        print("Each plan is judged by its medians over the shadowing.")
     limit = min(room, _PATIENCE * (least + group.others))
     most, found = group.most_that_fit(limit), []
     full = "; no more random starts fit into the field" if most < limit else ""
@@ -52,7 +80,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise RunError(f"the field has room for the random starts of only {most:,} robots")
     with Console(stderr=True).status("planning with max_lifetime"):
         for attempt in search(group.with_count, least, most, rounds, coverage):
-            print(_row(attempt), flush=True)
+            print(_row(attempt, period), flush=True)
             found += [attempt.count] * attempt.enough
     if not found:
         raise RunError(f"no plan was found for up to {most:,} robots{full}")
@@ -61,15 +89,27 @@ def run(arguments: argparse.Namespace) -> int:
         print(
             "For its plan, give `redeploy plan` the same scenario and options, and: "
             f"--algorithm max_lifetime --set algorithm.min_coverage={coverage} "
-            f"--set sensors.{group.number}.count={min(found)}"
+            + (f"--set traffic.min_coverage={coverage} " if scenario.sleeps else "")
+            + f"--set sensors.{group.number}.count={min(found)}"
         )
     return 0
 
 
-def _targets(arguments: argparse.Namespace) -> tuple[int, float]:
+def _targets(arguments: argparse.Namespace) -> tuple[float, str, float]:
+    """Return the lifetime's number and unit, which is empty for rounds, and the coverage."""
     problems = []
-    if not 1 <= arguments.lifetime <= 10**15:
-        problems.append(f"--lifetime: {arguments.lifetime} must be from 1 to 10^15 rounds")
+    written = _LIFETIME.fullmatch(arguments.lifetime.strip().lower())
+    amount = float(written[1]) if written else 0.0
+    unit = written[2].removeprefix("rounds") if written else ""
+    if not written or (unit and unit not in _SECONDS):
+        problems.append(
+            f"--lifetime: {quoted(arguments.lifetime)} is neither rounds nor a time such as 30d; "
+            "the units are s, min, h, d, w and y"
+        )
+    elif unit and not 0 < amount < math.inf:
+        problems.append(f"--lifetime: {arguments.lifetime} must be above 0")
+    elif not unit and not (1 <= amount <= _MOST_ROUNDS and amount.is_integer()):
+        problems.append(f"--lifetime: {arguments.lifetime} must be from 1 to 10^15 whole rounds")
     if not 0 < arguments.coverage <= 1:
         problems.append(
             f"--coverage: {arguments.coverage:g} must be above 0 and at most 1; 95% is 0.95"
@@ -78,11 +118,26 @@ def _targets(arguments: argparse.Namespace) -> tuple[int, float]:
         problems.append("--algorithm: fleets are always sized with max_lifetime")
     if problems:
         raise InputError(*problems)
-    return arguments.lifetime, arguments.coverage
+    return amount, unit, arguments.coverage
 
 
-def _row(attempt: Attempt) -> str:
-    reached = f"{attempt.coverage:6.1%} for {attempt.rounds:,} rounds"
+def _rounds(amount: float, unit: str, period: float | None) -> int:
+    if not unit:
+        return int(amount)
+    if period is None:
+        raise InputError("--lifetime: a time needs traffic.period, the seconds that a round lasts")
+    rounds = amount * _SECONDS[unit] / period
+    if rounds > _MOST_ROUNDS:
+        raise InputError(f"--lifetime: that is {rounds:.3g} rounds, and the limit is 10^15")
+    return math.ceil(rounds * (1 - 1e-12))
+
+
+def _span(rounds: int, period: float | None) -> str:
+    return duration(rounds * period) if period else f"{rounds:,} rounds"
+
+
+def _row(attempt: Attempt, period: float | None) -> str:
+    reached = f"{attempt.coverage:6.1%} for {_span(attempt.rounds, period)}"
     return f"{attempt.count:8,} robots: {reached}: {'enough' if attempt.enough else 'too few'}"
 
 

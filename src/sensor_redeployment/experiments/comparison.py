@@ -21,6 +21,11 @@ _METRICS = {  # label and unit
     "weighted_coverage": ("importance covered", "%"),
     "mean_distance": ("mean distance (m)", ""),
     "lifetime_rounds": ("lifetime (rounds)", ""),
+    "lifetime_days": ("lifetime (days)", ""),
+    "lifetime_hours": ("lifetime (h)", ""),
+    "lifetime_rounds_median": ("median with shadowing (rounds)", ""),
+    "delivered_coverage_worst_tenth": ("delivered, worst tenth", "%"),
+    "delivery_share": ("messages that arrive", "%"),
     "cut_off": ("cut off", ""),
     "service_rounds": ("service life (rounds)", ""),
 }
@@ -155,6 +160,9 @@ class Comparison:
         measured = self._all_metrics()
         if not any("importance" in each.case.scenario.document["field"] for each in self.samples):
             measured = [metric for metric in measured if metric != "weighted_coverage"]
+        if "lifetime_days" in measured:  # one unit of time is enough
+            long = any(sample.estimate("lifetime_days").mean >= 2 for sample in self.samples)
+            measured.remove("lifetime_hours" if long else "lifetime_days")
         return [metric for metric in _METRICS if metric in measured]
 
     def _all_metrics(self) -> list[str]:

@@ -39,6 +39,8 @@ def sweep_cases(
 def all_metrics(scenario: Scenario, plan: Plan) -> dict[str, float]:
     """Return the numbers among the metrics that `redeploy plan` reports."""
     metrics = outcome_of(scenario, plan, plan.goals).metrics
+    if (seconds := metrics.get("lifetime_seconds")) is not None:
+        metrics |= {"lifetime_hours": seconds / 3600, "lifetime_days": seconds / 86400}
     return {name: value for name, value in metrics.items() if isinstance(value, int | float)}
 
 

@@ -27,6 +27,7 @@ from .groups import Group, fill_gaussian_defaults, fleet_ids, listed_starts, pla
 from .nav2_map import reachable_site
 from .places import body_warnings, centre_of, check_inside, given_sink, stray_warnings
 from .problems import Findings, under
+from .radio import surveyed
 from .schema import load_schema, plain
 from .site import Site
 
@@ -57,8 +58,13 @@ def load_scenario(
     document = checked_document(origin, changes, findings)
     if bodies:
         document.setdefault("robot", {})
+    radio = dict(document.get("radio", {}))
     with findings.collecting():
         scenario = _Builder(document, origin.folder, findings).scenario()
+        if "survey" in radio:
+            scenario = surveyed(scenario, radio, origin.folder)
+            findings.warnings += scenario.warnings
+            link_length(scenario.radio, document["algorithm"].get("link_margin"))
     if findings.problems:
         raise InputError(*map(origin.locate, findings.problems))
     return replace(scenario, warnings=(*findings.warnings, *body_warnings(scenario)))

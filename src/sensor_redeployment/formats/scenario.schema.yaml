@@ -188,6 +188,7 @@ properties:
       message_bits: {<<: *positive, type: integer, description: The size of one message.}
       preset: {enum: [cc2420, esp32, first_order], description: A real radio. It fills in what is not given.}
       survey: {<<: *text, description: "A table of measured links, to which the link model is fitted."}
+      sensitivity: {type: number, minimum: -200, maximum: 0, description: "For a survey, the dBm at which a link ends."}
       shadowing: {type: number, minimum: 0, maximum: 30, description: "In dB, the sigma of a link's lasting luck."}
       fading: {type: number, minimum: 0, maximum: 30, description: "In dB, the sigma of each packet's luck."}
       loss: {type: number, minimum: 0, maximum: 0.99, description: The share of its packets that every link loses.}

@@ -12,6 +12,7 @@ from ..network.ceiling import lifetime_ceiling
 from ..network.lifetime import Lifetime
 from ..network.simulation import FALL_BACK, simulate
 from .healing import Service, healed_service
+from .radio_metrics import radio_metrics
 from .result import Outcome, Result
 from .service import service_rounds
 
@@ -70,6 +71,7 @@ def outcome_of(
         "field_area": field.area,
         **_movement_metrics(scenario, distances),
         **_lifetime_metrics(scenario, life),
+        **radio_metrics(scenario, positions, distances, life),
         **service,
     }
     metrics |= {

@@ -8,8 +8,9 @@ from uuid import uuid4
 import numpy as np
 
 from ..model import Bools, Floats, Scenario
+from ..network.lifetime import awake_spans
 from ..network.simulation import TrafficRun
-from .localiser import Pose
+from .poses import Pose
 from .recorder import Recorder
 from .robot import PERIOD
 from .roster import SILENCE, Roster
@@ -17,6 +18,7 @@ from .service import in_service, in_trouble, replan_due, serve
 from .state import PlannerState, SinkPhase, SinkState
 
 SHOWING_TIME = 15.0  # s over which the network's whole life is played, unless a rate is given
+WAKING_TIME = 120.0  # s for which a robot may stay silent once its turn has come
 
 
 class Layout(NamedTuple):
@@ -27,6 +29,7 @@ class Layout(NamedTuple):
     alive: Bools
     driven: Floats  # m so far
     plan: dict[str, Any]
+    headings: Floats  # rad
 
 
 class SinkMission:
@@ -40,7 +43,7 @@ class SinkMission:
         self.planner = PlannerState()
         self.phase: SinkPhase = "waiting"
         self.traffic: TrafficRun | None = None
-        self.totals = np.zeros(len(scenario.fleet))  # J of radio that each robot has been charged
+        self.totals = np.zeros(len(scenario.fleet))  # J that each has been charged, but for driving
         self.starts = scenario.fleet.positions.copy()
         self.layouts: list[Layout] = []  # each that traffic has run in
         self.resumed = False  # whether an earlier sink has seen part of this mission
@@ -50,6 +53,8 @@ class SinkMission:
         self._now = self._owed = 0.0
         self._layout = self._request = ""
         self._trouble = 0
+        self._waited = 0.0  # s since the last round, in which the fleet has planned or driven
+        self._excused = np.zeros(len(scenario.fleet))  # s of silence still granted to sleepers
 
     def hear_pose(self, index: int, now: float, stamp: float, pose: Pose) -> None:
         """Take a robot's pose."""
@@ -68,7 +73,11 @@ class SinkMission:
         if now < self._now:
             self.roster.shift_times(now - self._now)
             self.recorder.shift_times(now - self._now)
-        self._owed += min(max(now - self._now, 0.0), 10 * PERIOD) * self._rate
+        passed = min(max(now - self._now, 0.0), 10 * PERIOD)
+        self._owed += passed * self._rate
+        self._excused = np.maximum(self._excused - passed, 0.0)
+        if self.phase in ("waiting", "healing") and self.planner.phase != "waiting":
+            self._waited += passed
         self._now = now
 
     def step(self) -> None:
@@ -83,7 +92,9 @@ class SinkMission:
         if self.planner.layout != self._layout:
             self._take_layout()
         self.phase = "traffic"
+        self._waited = 0.0
         self._play()
+        self._excused[~self.awake] = WAKING_TIME
 
     def state(self) -> SinkState:
         """Sum the traffic up for the planner and for diagnostics."""
@@ -100,7 +111,24 @@ class SinkMission:
             dead=self.roster.names(self._dead),
             cut_off=self.roster.names(self.traffic.cut_off),
             request=self._request,
+            asleep=self.roster.names(self._excused > 0),
         )
+
+    @property
+    def awake(self) -> Bools:
+        """Tell who must be switched on: all but those whose turn it is not."""
+        fleet = self.scenario.fleet
+        if self.traffic is None or self.phase in ("healing", "finished"):
+            return np.ones(len(fleet), dtype=bool)
+        return self.traffic.awake | ~fleet.can_sleep | ~self.traffic.alive
+
+    def timetable(self) -> list[Floats]:
+        """Return each robot's (K, 2) seconds from the first round, at which it wakes and sleeps.
+
+        There are none before the traffic starts, or if no turns could be made.
+        """
+        shifts = self.traffic.shifts() if self.traffic else ()
+        return [spans * (self.scenario.traffic.period or 0.0) for spans in awake_spans(shifts)]
 
     @property
     def present(self) -> Bools:
@@ -122,7 +150,7 @@ class SinkMission:
         self._unplaced &= ~known
 
     def _ready(self) -> bool:
-        heard = self.roster.present(self._now) & self.roster.has_ledger
+        heard = (self.roster.present(self._now) | (self._excused > 0)) & self.roster.has_ledger
         answered = self._request in ("", self.planner.healed)
         return self.planner.phase == "settled" and answered and bool(heard[self.alive].all())
 
@@ -132,16 +160,27 @@ class SinkMission:
         self.totals = np.maximum(self.totals, roster.ledger("radio"))
         energy = roster.ledger("energy") + roster.ledger("radio") - self.totals
         energy = np.where(roster.has_ledger, energy, self.scenario.fleet.energy)
+        yaws = roster.poses[:, 2].copy()
+        missed = np.zeros(len(energy))
         if self.traffic is None:
             width, rounds = self.planner.plan.get("corona_width"), roster.ledger("rounds")
             self.traffic = TrafficRun(
-                self.scenario, roster.positions, energy, width, self.alive, int(rounds.max())
+                self.scenario.facing(yaws),
+                roster.positions,
+                energy,
+                width,
+                self.alive,
+                int(rounds.max()),
+                self._waited,
             )
-            self._charge_arrears(self.traffic, np.where(rounds > 0, rounds.max() - rounds, 0))
+            missed = np.where(rounds > 0, rounds.max() - rounds, 0)
         else:
-            self.traffic.relocate(roster.positions, energy, self.alive)
+            self.traffic.relocate(roster.positions, energy, self.alive, yaws, self._waited)
+        ready = self.traffic.energy
+        self.totals = self.totals + (np.fmax(energy, 0.0) - ready)  # what the wait has taken
+        self._charge_arrears(self.traffic, missed)
         self.layouts.append(
-            Layout(roster.positions, energy, self.alive, roster.driven, self.planner.plan)
+            Layout(roster.positions, ready, self.alive, roster.driven, self.planner.plan, yaws)
         )
         self._rate = self._chosen_rate or max(self._rate, self._showing_rate(self.traffic))
         self._trouble = in_trouble(self.scenario, self.traffic.energy, self.traffic.alive)
@@ -150,17 +189,14 @@ class SinkMission:
     def _charge_arrears(self, traffic: TrafficRun, missed: Floats) -> None:
         """Charge the rounds that an earlier sink played but could not tell every robot of."""
         if missed.any():
-            due = np.minimum(missed * self._drain(traffic), traffic.energy)
+            due = np.minimum(missed * traffic.drain, traffic.energy)
             self.totals = self.totals + due
             traffic.relocate(traffic.positions, traffic.energy - due, traffic.alive)
 
     def _showing_rate(self, traffic: TrafficRun) -> float:
-        drain = self._drain(traffic)
+        drain = traffic.drain
         life = drain.any() and traffic.energy[drain > 0].sum() / drain.sum()
         return max(1.0, float(life) / SHOWING_TIME)
-
-    def _drain(self, traffic: TrafficRun) -> Floats:
-        return traffic.routes().drain(self.scenario.radio, len(self.totals))
 
     def _play(self) -> None:
         assert self.traffic is not None

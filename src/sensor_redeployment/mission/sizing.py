@@ -7,12 +7,11 @@ from math import ceil
 import numpy as np
 
 from ..model import Floats, Plan, Scenario, UnsupportedScenario
-from ..network.ceiling import least_hops, round_cost
-from .evaluation import outcome_of
+from ..network.ceiling import MEASURING_ERROR, fewest_awake, least_hops, round_cost
+from ..network.simulation import simulate
 from .healing import lifetime_scenario
 from .planning import make_plan
-
-_MEASURING_ERROR = 1.001  # the most by which a footprint's measured area exceeds its true one
+from .radio_metrics import forecast_metrics
 
 
 @dataclass(frozen=True)
@@ -28,16 +27,31 @@ class Attempt:
 def lower_bound(scenario: Scenario, robot: int, rounds: int, coverage: float) -> int:
     """Return how many robots like sensor number `robot` must join the rest of the fleet.
 
-    Fewer could not see that much ground, hold the energy to report as large a share of the
-    pixels, or span the hops to the farthest of those.
+    Fewer could not see that much ground, hold the energy to stand and to report it, or span the
+    hops to its far end. `rounds` must be under `longest_stand`.
     """
     fleet, hops = scenario.fleet, least_hops(scenario, coverage)
+    joules = rounds * round_cost(scenario, coverage)
+    spare = fleet.energy
+    if scenario.sleeps:
+        joules += rounds * fewest_awake(scenario, coverage) * scenario.standing_cost.min()
+    else:
+        spare = np.maximum(spare - rounds * scenario.standing_cost, 0.0)
     needs: list[tuple[float, Floats]] = [
-        (rounds * round_cost(scenario, coverage), fleet.energy),
-        (coverage * scenario.field.area, scenario.sensing.areas * _MEASURING_ERROR),
+        (joules, spare),
+        (coverage * scenario.field.area, scenario.sensing.areas * MEASURING_ERROR),
         (hops.max(initial=0), np.ones(len(fleet))),
     ]
     return max(0, *(ceil((need - has.sum()) / has[robot] + 1 - 1e-9) for need, has in needs))
+
+
+def longest_stand(scenario: Scenario) -> float:
+    """Return the rounds that no fleet outlasts, however many more of the same robots it has."""
+    fleet = scenario.fleet
+    costs = np.minimum(scenario.sleeping_cost, scenario.standing_cost)
+    lives = np.divide(fleet.energy, costs, out=np.full(len(fleet), np.inf), where=costs > 0)
+    # Without turns the first death ends the life. With them, sensors still run out in their sleep.
+    return float(lives.max() if scenario.sleeps else lives[fleet.energy > 0].min())
 
 
 def search(
@@ -61,11 +75,20 @@ def search(
 
 
 def _attempt(scenario: Scenario, count: int, rounds: int, coverage: float) -> Attempt:
-    scenario = replace(lifetime_scenario(scenario, coverage), healing=None)
+    """Plan for a fleet. Under shadowing, its medians count."""
+    traffic = replace(scenario.traffic, min_coverage=coverage)
+    scenario = replace(lifetime_scenario(scenario, coverage), healing=None, traffic=traffic)
     try:
         plan = make_plan(scenario)
     except UnsupportedScenario:
         plan = Plan(scenario.fleet.positions)
-    life = outcome_of(scenario, plan, plan.goals).life
-    enough = life.rounds >= rounds and life.delivered_coverage >= coverage
-    return Attempt(count, life.rounds, life.delivered_coverage, enough)
+    scenario = scenario.facing(plan.headings)
+    metres = scenario.roadmap.distance(scenario.fleet.positions, plan.goals)
+    life = simulate(scenario, plan.goals, scenario.energy_after(metres), plan.corona_width)
+    reached = life.rounds
+    delivered = life.delivered_coverage
+    if scenario.radio.shadowing:
+        medians = forecast_metrics(scenario, plan.goals, life)
+        reached = int(medians["lifetime_rounds_median"])
+        delivered = medians["delivered_coverage_median"]
+    return Attempt(count, reached, delivered, reached >= rounds and delivered >= coverage)

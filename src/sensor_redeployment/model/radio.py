@@ -43,6 +43,7 @@ class Radio:
     duty_cycle: float = 1.0  # share of the time that it is on, besides its own traffic
     access_time: float = 0.0  # s that a sender listens for each try
     bit_rate: float | None = None  # bit/s
+    sensitivity: float = -95.0  # dBm at which half of the packets arrive; for a survey's RSSI
 
     @property
     def flat(self) -> bool:

@@ -16,6 +16,7 @@ from .links import LinkModel
 from .radio import Radio, Traffic
 from .roadmap import Roadmap
 from .sensing import Sensing
+from .survey import Survey
 
 MIN_COVERAGE = (
     0.95  # that sensors which take turns must deliver, unless the scenario says otherwise
@@ -52,6 +53,7 @@ class Scenario:
     other_sinks: Floats = dataclasses.field(default_factory=lambda: np.empty((0, 2)))  # m
     imperfections: Imperfections | None = None  # None makes simulated robots perfect
     draw: int | None = None  # the seed of the links' shadowing; None gives each the median luck
+    survey: Survey | None = None  # the fit that the radio's figures come from
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sink", frozen(self.sink))

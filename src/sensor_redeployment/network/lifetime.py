@@ -85,3 +85,12 @@ class EnergyLog:
 
     def _row(self, energy: Floats, corona: Ints) -> tuple[Floats, Floats]:
         return np.bincount(corona, energy, self._coronas).astype(float), energy
+
+
+def awake_spans(shifts: tuple[Shift, ...]) -> list[Ints]:
+    """Return for each sensor the (K, 2) rounds at which it wakes, and at which it may sleep."""
+    if not shifts:
+        return []
+    borders = np.array([*(shift.first for shift in shifts), shifts[-1].first + shifts[-1].rounds])
+    awake = np.pad([shift.awake for shift in shifts], ((1, 1), (0, 0)))
+    return [borders[changes].reshape(-1, 2) for changes in (awake[1:] != awake[:-1]).T]

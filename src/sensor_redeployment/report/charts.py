@@ -8,6 +8,7 @@ import numpy as np
 
 from ..mission.result import Outcome, Result
 from ..model import Fleet, Floats, Plan
+from ..model.survey import Survey
 from .palette import COLOURS, SERIES
 from .wording import number
 
@@ -56,6 +57,13 @@ def depletion_chart(result: Result) -> Chart:
         coronas = [f"C{corona + 1}" for corona in range(len(spent))]
         bars.append(Series(name, coronas, spent, colour=COLOURS[name]))
     return Chart("corona, from the sink outward", "J per sensor and round", bars, "bars")
+
+
+def survey_chart(survey: Survey) -> Chart:
+    """Chart how many links work at each distance, as measured and by the fit."""
+    shares = {"measured": survey.measured, "fit": survey.expected}
+    lines = [Series(name, survey.distances, [100 * y for y in ys]) for name, ys in shares.items()]
+    return Chart("distance (m)", "links that work (%)", lines, "lines")
 
 
 def history_charts(plan: Plan) -> list[Chart]:

@@ -10,6 +10,7 @@ from PIL import Image
 
 from ..mission.result import Result
 from ..model import Bools, Floats
+from ..network.routes import link_ends
 from .batteries import charge_at, compared_round
 from .charts import depletion_chart, residual_chart
 from .maps import add_battery_key, draw_coronas, draw_lines, draw_sensors, map_figure
@@ -50,9 +51,8 @@ def _before_and_after(result: Result) -> Figure:
             axes, scenario.facing(outcome.headings), outcome.positions, charge, life.cut_off
         )
         if len(scenario.fleet) <= _MOST_ROUTED:
-            senders, receivers, load = life.routes
-            places = np.vstack([outcome.positions, scenario.sink])  # the sink is receiver -1
-            draw_lines(axes, places[senders], places[receivers], 0.4 + 4.5 * load / heaviest)
+            ends = link_ends(scenario, outcome.positions, life.routes)
+            draw_lines(axes, ends[:, 0], ends[:, 1], 0.4 + 4.5 * life.routes.messages / heaviest)
         axes.set_title(name, loc="center", fontsize=13, fontweight="bold", pad=20)
         words = caption(result, outcome)
         axes.annotate(words, (0.5, 1), (0, 4), "axes fraction", "offset points", ha="center")

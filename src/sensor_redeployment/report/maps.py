@@ -7,7 +7,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import Collection, EllipseCollection, LineCollection, PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle, PathPatch
+from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from numpy.typing import ArrayLike
 from shapely.geometry.polygon import orient
@@ -47,9 +47,10 @@ def draw_coronas(axes: Axes, scenario: Scenario, width: float, count: int) -> No
     if width < _extent(scenario).max() / 40:
         return
     for corona in range(1, count):
-        circle = Circle(tuple(scenario.sink), corona * width, fill=False, linestyle=(0, (3, 4)))
-        axes.add_patch(circle).set(edgecolor=COLOURS["faint"], linewidth=0.6, zorder=2)
-        circle.set_clip_path(axes.patches[0])
+        disks = shapely.buffer(shapely.points(scenario.sinks), corona * width, quad_segs=32)
+        border = PathPatch(_path(shapely.union_all(disks)), fill=False, linestyle=(0, (3, 4)))
+        axes.add_patch(border).set(edgecolor=COLOURS["faint"], linewidth=0.6, zorder=2)
+        border.set_clip_path(axes.patches[0])
 
 
 def draw_lines(axes: Axes, starts: Floats, ends: Floats, widths: ArrayLike = 0.8) -> None:
@@ -102,7 +103,7 @@ def _draw_field(axes: Axes, scenario: Scenario) -> None:
         axes.imshow(np.asarray(picture), extent=(left, right, bottom, top), zorder=2)
     for points, style in ((importance.targets, "+"), (importance.barrier, "-")):
         axes.plot(*np.reshape(points, (-1, 2)).T, style, color=COLOURS["importance"], zorder=4)
-    axes.plot(*scenario.sink, "D", color=COLOURS["ink"], markeredgecolor="w", ms=7, zorder=6)
+    axes.plot(*scenario.sinks.T, "D", color=COLOURS["ink"], markeredgecolor="w", ms=7, zorder=6)
 
     west, south, east, north = field.outline.bounds
     margin = 0.025 * _extent(scenario).max()

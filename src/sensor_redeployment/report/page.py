@@ -8,10 +8,12 @@ import yaml
 from ..mission.result import Result
 from . import wording
 from .batteries import compared_round
-from .charts import history_charts, outline_of, residual_chart
+from .charts import history_charts, outline_of, residual_chart, survey_chart
 from .palette import BATTERY, COLOURS
+from .power import DEATHS, energy_uses, limit_sentence
 from .scene import MOST_LINKS, data_url, scene_of
 from .tracks import tracks_of
+from .turns import MOST_BARS, turn_bars
 from .verdict import caption, cards, headline
 
 _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
@@ -52,6 +54,12 @@ def report_page(result: Result) -> str:
         scene=scene_of(result, tracks),
         residual=residual_chart(scenario.fleet, result.after),
         most_spent=max(outcome.life.depletion.max() for outcome in outcomes.values()) or 1.0,
+        limit=limit_sentence(result.metrics),
+        uses={name: energy_uses(outcome.metrics) for name, outcome in outcomes.items()},
+        deaths=DEATHS,
+        turns=turn_bars(result),
+        most_bars=MOST_BARS,
+        survey=scenario.survey and survey_chart(scenario.survey),
         history=history_charts(result.plan),
         document=document,
         document_url=data_url(document.encode(), "application/yaml"),

@@ -8,6 +8,7 @@ from ..formats.results import write_results
 from ..mission.result import Result
 from ..model.errors import InputError, suggestion
 from .page import report_page
+from .turns import turns_csv
 
 FIGURE_FORMATS = ("png", "svg", "gif")
 
@@ -20,6 +21,8 @@ def save_result(
         if name not in FIGURE_FORMATS:
             raise InputError(f"figures: no format '{name}'; {suggestion(name, FIGURE_FORMATS)}")
     files: dict[str, str | bytes] = {"report.html": report_page(result)}
+    if result.after.life.shifts:
+        files["turns.csv"] = turns_csv(result)
     if figures:
         from .figures import figure_files  # matplotlib takes longer to load than the page to build
 

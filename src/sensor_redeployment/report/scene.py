@@ -11,6 +11,7 @@ from PIL import Image, ImageColor
 
 from ..mission.result import Outcome, Result
 from ..model import Field, Floats, Scenario
+from ..network.routes import Routes, link_ends
 from .batteries import charge_at, compared_round
 from .palette import BATTERY, COLOURS
 from .tracks import Tracks
@@ -32,7 +33,7 @@ def scene_of(result: Result, tracks: Tracks) -> dict[str, Any]:
         "colours": {**COLOURS, "battery": BATTERY},
         "field": _field(scenario.field, origin),
         "origin": origin.tolist(),
-        "sink": (scenario.sink - origin).tolist(),
+        "sinks": (scenario.sinks - origin).tolist(),
         "ids": fleet.labels,
         "mobile": _packed(fleet.mobile, "u1"),
         "range": _packed(scenario.sensing.radii),
@@ -99,15 +100,14 @@ def _field(field: Field, origin: Floats) -> dict[str, Any]:
 def _layout(scenario: Scenario, outcome: Outcome, origin: Floats, shown: int) -> dict[str, Any]:
     life = outcome.life
     heaviest = np.argsort(life.routes[2])[-MOST_LINKS:]
-    senders, receivers, load = (column[heaviest] for column in life.routes)
+    routes = Routes(*(column[heaviest] for column in life.routes))
     return {
         "positions": _packed(outcome.positions - origin),
         "charge": _percent(charge_at(scenario.fleet, outcome, shown)),
         "cutOff": _packed(life.cut_off, "u1"),
         "footprints": _footprints(scenario, outcome, origin),
-        "senders": _packed(senders, "<i4"),
-        "receivers": _packed(receivers, "<i4"),
-        "load": _packed(load),
+        "links": _packed(link_ends(scenario, outcome.positions, routes) - origin),
+        "load": _packed(routes.messages),
         "rounds": int(life.rounds),
         "coronaWidth": float(life.corona_width),
         "coronas": len(life.depletion),

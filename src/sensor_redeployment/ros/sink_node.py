@@ -16,6 +16,7 @@ from ..mission.sink import SinkMission
 from ..mission.state import PlannerState, SinkState
 from ..model.errors import InputError, suggestion
 from ..report.save import FIGURE_FORMATS, save_result
+from ..report.verdict import log_line
 from .conversions import coronas_to_ros, drain_to_ros
 from .fleet_inbox import FleetInbox
 from .loop import Every, Health, LoopNode
@@ -24,6 +25,7 @@ from .parameters import Parameters
 from .scenario_parameters import BaseStationParameters
 from .state_topics import StateInbox, StateOutbox
 from .topics import BACKLOG, LATCHED, outbox
+from .turn_topics import TurnOutbox
 
 
 @dataclass(frozen=True)
@@ -53,13 +55,16 @@ class SinkNode(LoopNode):
             raise InputError(f"parameter figures: '{word}'; {suggestion(word, FIGURE_FORMATS)}")
         self._mission = SinkMission(scenario, options.rounds_per_second, options.silence)
         names = scenario.fleet.ids
-        self._fleet = FleetInbox(self, names, BACKLOG)
+        played = bool(options.lockstep and scenario.imperfections)  # by the built-in simulator
+        self._fleet = FleetInbox(self, names, BACKLOG, truth=scenario.fleet.mobile & played)
+        self._turns = TurnOutbox(self, names) if scenario.sleeps else None
         self._drains = [outbox(self, Float64MultiArray, f"{name}/radio_drain") for name in names]
         self._planner, self._state = StateInbox(self, PlannerState), StateOutbox(self, SinkState)
         self._energy = outbox(self, Float64MultiArray, "~/corona_energy", LATCHED)
         self._markers = outbox(self, MarkerArray, "~/markers", LATCHED)
         self._stepping, self._charging, self._drawing = Every(PERIOD), Every(0.5), Every(0.5)
         self._drawn: SinkState | None = None
+        self._announced: SinkState | None = None
         self._saved = False
 
     def tick(self, now: float) -> None:
@@ -77,6 +82,9 @@ class SinkNode(LoopNode):
         ending = state.phase == "finished" and not self._saved
         if self._charging.due(now) or state.phase != phase:
             self._charge(state.rounds)
+        if self._turns and state != self._announced:
+            self._announced = state
+            self._turns.offer(mission.awake, mission.timetable())
         if mission.traffic and state != self._drawn and (self._drawing.due() or ending):
             self._drawn = state
             self._energy.publish(coronas_to_ros(mission.traffic))
@@ -115,13 +123,7 @@ class SinkNode(LoopNode):
         folder = self._folder / "interrupted" if aside else self._folder
         save_result(result, folder, self.options.figures.split())
         self._tell(saved=str(folder))
-        metrics = result.metrics
-        self.get_logger().info(
-            f"{metrics['lifetime_rounds']} rounds; {metrics['collisions']} collisions; "
-            f"least clearance {metrics['least_clearance'] or 0:.3f} m; "
-            f"not arrived: {', '.join(metrics['not_arrived']) or 'none'}; "
-            f"see {folder / 'report.html'}"
-        )
+        self.get_logger().info(f"{log_line(result)}; see {folder / 'report.html'}")
 
     def _tell(self, **news: Any) -> None:
         """Give `redeploy run` a line of JSON. It may have gone."""

@@ -53,8 +53,7 @@ function layoutOf(packed) {
     positions: unpack(packed.positions),
     charge: unpack(packed.charge, Uint8Array),
     cutOff: unpack(packed.cutOff, Uint8Array),
-    senders: unpack(packed.senders, Int32Array),
-    receivers: unpack(packed.receivers, Int32Array),
+    links: unpack(packed.links),
     load: unpack(packed.load),
     footprints: packed.footprints && footprintsOf(packed.footprints),
   };
@@ -91,7 +90,7 @@ class FieldMap {
     if (layers.paths) this.drawPaths();
     if (layers.fullLoad) this.drawRoutes();
     if (!layers.fullLoad || count <= 5000) this.drawSensors();
-    this.drawSink();
+    for (const sink of scene.sinks) this.drawSink(sink);
     this.drawScale();
   }
 
@@ -180,11 +179,22 @@ class FieldMap {
   drawCoronas() {
     const { coronas, coronaWidth } = this.layout;
     if (coronaWidth < 10 * this.pixel) return;
-    for (let corona = 1; corona < coronas; corona++) {
-      const circle = new Path2D();
-      circle.arc(...scene.sink, corona * coronaWidth, 0, 2 * Math.PI);
-      this.stroke(circle, `${colours.faint}99`, 0.8, [3, 4]);
+    const borders = new Path2D();
+    for (const sink of scene.sinks) {
+      for (let corona = 1; corona < coronas; corona++) {
+        // Of each circle, keep the part to which no other sink is nearer.
+        const radius = corona * coronaWidth;
+        let drawing = false;
+        for (let step = 0; step <= 180; step++) {
+          const angle = (step * Math.PI) / 90;
+          const [x, y] = [sink[0] + radius * Math.cos(angle), sink[1] + radius * Math.sin(angle)];
+          const own = scene.sinks.every(([sx, sy]) => Math.hypot(x - sx, y - sy) > 0.999 * radius);
+          if (own) borders[drawing ? "lineTo" : "moveTo"](x, y);
+          drawing = own;
+        }
+      }
     }
+    this.stroke(borders, `${colours.faint}99`, 0.8, [3, 4]);
   }
 
   drawPaths() {
@@ -197,15 +207,14 @@ class FieldMap {
 
   drawRoutes() {
     const { pen } = this;
-    const { positions, senders, receivers, load } = this.layout;
-    const place = (i) => (i < 0 ? scene.sink : [positions[2 * i], positions[2 * i + 1]]);
+    const { links, load } = this.layout;
     const widest = Math.min(7 * this.pixel, Math.max(2.2 * this.dot, 4 * this.pixel));
     pen.setLineDash([]);
     pen.strokeStyle = `${colours.route}88`;
-    senders.forEach((sender, link) => {
-      pen.lineWidth = widest * Math.max(0.06, Math.sqrt(load[link] / this.layers.fullLoad));
+    load.forEach((messages, link) => {
+      pen.lineWidth = widest * Math.max(0.06, Math.sqrt(messages / this.layers.fullLoad));
       pen.beginPath();
-      trace(pen, [...place(sender), ...place(receivers[link])]);
+      trace(pen, links.subarray(4 * link, 4 * link + 4));
       pen.stroke();
     });
   }
@@ -230,8 +239,7 @@ class FieldMap {
     cutOff.forEach((cut, sensor) => cut && this.spot(sensor, dot, !mobile[sensor], dot / 3));
   }
 
-  drawSink() {
-    const [x, y] = scene.sink;
+  drawSink([x, y]) {
     const size = 8 * this.pixel;
     const sink = trace(new Path2D(), [x - size, y, x, y + size, x + size, y, x, y - size]);
     sink.closePath();
