@@ -128,7 +128,8 @@ class SinkMission:
         There are none before the traffic starts, or if no turns could be made.
         """
         shifts = self.traffic.shifts() if self.traffic else ()
-        return [spans * (self.scenario.traffic.period or 0.0) for spans in awake_spans(shifts)]
+        period = self.scenario.traffic.period or 0.0
+        return [spans.astype(float) * period for spans in awake_spans(shifts)]
 
     @property
     def present(self) -> Bools:

@@ -32,7 +32,7 @@ def faces_of(sources: Sources) -> tuple[csr_matrix, Floats]:
     np.add.at(steps, first, keys[sensor])
     np.subtract.at(steps, stop, keys[sensor])
     _, pieces, face = np.unique(np.cumsum(steps)[:-1], return_index=True, return_inverse=True)
-    shares = np.bincount(face, np.diff(cuts))
+    shares = np.bincount(face, np.diff(cuts)).astype(float)
     # One piece of each face is enough to tell who sees it.
     order = np.argsort(pieces)
     begin = np.searchsorted(pieces[order], first)
@@ -55,8 +55,9 @@ class CoverSearch:
         senders, receivers = sources.graph.between(everyone, everyone, _DEGREE)[0]
         if len(senders) >= _DEGREE * count:  # a sample, which must keep everyone's way inward
             for level in range(2, sources.hops.max() + 1):
-                groups = (np.flatnonzero(sources.hops == hops) for hops in (level, level - 1))
-                outer, inner = sources.graph.between(*groups, degree=1)[0]  # type: ignore[call-arg]
+                outer = np.flatnonzero(sources.hops == level)
+                inner = np.flatnonzero(sources.hops == level - 1)
+                outer, inner = sources.graph.between(outer, inner, 1)[0]
                 senders = np.r_[senders, outer]
                 receivers = np.r_[receivers, inner]
         ends = np.r_[senders, receivers], np.r_[receivers, senders]
@@ -99,7 +100,7 @@ class CoverSearch:
         return best
 
     def _enough(self) -> bool:
-        return bool(self._chosen_bits) and self._shares @ (self._watchers > 0) >= self._coverage
+        return float(self._shares @ (self._watchers > 0)) >= self._coverage
 
     def _add(self, prices: Floats, weights: Floats, allowed: Bools) -> int | None:
         """Choose the neighbour that adds most for its price, or else the end of the best path."""

@@ -193,7 +193,7 @@ def _regress(
     ]
     options = {"ftol": 1e-12}
     found = minimize(unlikelihood, np.r_[start, spread], bounds=bounds, options=options).x
-    return _Line(*found[:3].tolist(), float(np.exp(found[3])))
+    return _Line._make([*found[:3].tolist(), float(np.exp(found[3]))])
 
 
 def _terms(links: Measurements) -> Floats:

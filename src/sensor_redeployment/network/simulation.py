@@ -102,7 +102,9 @@ class TrafficRun:
         scenario, placed = self._scenario, np.isfinite(positions[:, 0] + positions[:, 1])
         self.alive = placed & (scenario.fleet.energy > 0) & (True if alive is None else alive)
         self.positions = frozen(positions)
-        self.energy = frozen(self._accounts.wait(np.fmax(energy, 0.0), self.alive * waited))
+        self.energy = frozen(
+            self._accounts.wait(np.fmax(energy, 0.0), np.where(self.alive, waited, 0.0))
+        )
         places = np.where(placed[:, None], positions, scenario.fleet.positions)
         self.corona = corona_of(places, scenario.sinks, self.corona_width).clip(
             0, self._coronas - 1

@@ -97,7 +97,9 @@ class Sources:
         relayed = routes.receivers != SINK
         receiving = (hop.receive * routes.messages)[relayed]
         sent = np.bincount(routes.senders, hop.send * routes.messages, len(self))
-        return sent + np.bincount(routes.receivers[relayed], receiving, len(self))
+        return np.add(
+            sent, np.bincount(routes.receivers[relayed], receiving, len(self)), dtype=float
+        )
 
     def drain(self, routes: Routes) -> Floats:
         """Return all the joules that each spends in a round."""
