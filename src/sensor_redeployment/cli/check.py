@@ -38,6 +38,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help=f"how long --live listens; default: {_LISTENING_SECONDS:g}",
     )
+    parser.add_argument(
+        "--namespace",
+        default="",
+        metavar="NS",
+        help="with --live: the fleet's namespace, as given to the launch files",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -45,6 +51,8 @@ def run(arguments: argparse.Namespace) -> int:
     seconds = arguments.seconds
     if seconds is not None and not (arguments.live and 0 < seconds < math.inf):
         raise InputError("--seconds: it goes with --live, and must be above 0")
+    if arguments.namespace and not arguments.live:
+        raise InputError("--namespace: it goes with --live")
     if arguments.figure:
         _check_figure_file(arguments.figure)
     try:
@@ -71,7 +79,9 @@ def run(arguments: argparse.Namespace) -> int:
     for warning in (*scenario.warnings, *fleet_warnings(scenario)):
         print(f"Warning: {warning}")
     print("The scenario is valid.")
-    return _check_live(scenario, seconds or _LISTENING_SECONDS) if arguments.live else 0
+    if arguments.live:
+        return _check_live(scenario, seconds or _LISTENING_SECONDS, arguments.namespace)
+    return 0
 
 
 def _check_figure_file(path: Path) -> None:
@@ -104,14 +114,18 @@ def _draw_field_alone(arguments: argparse.Namespace) -> None:
     _draw(scenario, arguments.figure, with_fleet=False)
 
 
-def _check_live(scenario: Scenario, seconds: float) -> int:
+def _check_live(scenario: Scenario, seconds: float, namespace: str) -> int:
+    from ..ros.distribution import distribution_warnings
+
+    for warning in distribution_warnings():
+        print(f"Warning: {warning}")
     try:
         from ..ros.inspection import inspect_fleet
     except ModuleNotFoundError as error:
         cause = f"--live needs ROS 2, and {error.name} is not installed; source your ROS install"
         raise RunError(cause) from None
     labels = dict(zip(scenario.fleet.ids, scenario.fleet.labels, strict=True))
-    problems = inspect_fleet(scenario, seconds)
+    problems = inspect_fleet(scenario, seconds, namespace)
     return print_fleet({labels.get(name, name): found for name, found in problems.items()})
 
 

@@ -1,6 +1,7 @@
 """Build the fleet from a scenario's groups of sensors."""
 
 import math
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -22,6 +23,7 @@ Group = dict[str, Any]
 # The schema has no defaults for these, so that a scenario shows them only where they are used.
 _UNSTATED = {"field_of_view": 360, "idle_power": 0.0, "sleep_power": None}
 PER_SENSOR = ("mobile", "sensing_range", "energy", "move_cost", "yaw", *_UNSTATED)
+_UNPRINTABLE = ("Cc", "Cs", "Zl", "Zp")  # Unicode categories: controls and line breaks
 _LONGEST_ID = 100
 
 
@@ -96,7 +98,7 @@ def fleet_ids(groups: Mapping[int, Group], places: Mapping[int, list[str]]) -> t
 def _id_problem(name: str, uses: int) -> str | None:
     if len(name) > _LONGEST_ID:
         return f"is longer than {_LONGEST_ID} characters"
-    if not name.strip() or not name.isprintable():
+    if not name.strip() or any(unicodedata.category(sign) in _UNPRINTABLE for sign in name):
         return "is blank, or holds a character that cannot be printed"
     if name in NODE_NAMES:
         return "is the name of one of this package's nodes"

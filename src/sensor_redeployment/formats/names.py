@@ -32,9 +32,14 @@ def ros_names(labels: Sequence[str]) -> tuple[str, ...]:
     return tuple(names)
 
 
+def without_accents(text: str) -> str:
+    """Write Latin letters plainly: `Tür` becomes `Tur`. Other scripts stay as they are."""
+    letters = unicodedata.normalize("NFKD", text.translate(_SPELT_OUT))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
 def _stem(label: str) -> str:
-    """Drop accents, and join the runs of letters and digits with underscores."""
-    letters = unicodedata.normalize("NFKD", label.translate(_SPELT_OUT))
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    stem = "_".join(re.findall(r"[A-Za-z0-9]+", plain))[:_LONGEST_STEM].rstrip("_")
+    """Join the runs of plain letters and digits with underscores."""
+    words = re.findall(r"[A-Za-z0-9]+", without_accents(label))
+    stem = "_".join(words)[:_LONGEST_STEM].rstrip("_")
     return f"robot_{stem}" if stem[:1].isdigit() else stem

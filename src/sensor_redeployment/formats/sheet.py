@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -37,7 +37,7 @@ SPELLINGS = {
 }
 _MEANINGS = {word: meaning for meaning, words in SPELLINGS.items() for word in words.split()}
 _BRACKETED_UNIT = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
-_UNITS = r"k?[jm]|[cm]m|ft|wh|j/m|deg|rad|°|%|[muµ]?w|s"
+_UNITS = r"k?[jm]|[cm]m|ft|wh|j/m|deg|rad|°|%|[muµ]?w|s|dbm?"
 _SUFFIXED_UNIT = re.compile(rf"(.+?)(?: in |\s*/\s*|[_ ,]+)({_UNITS})", re.IGNORECASE)
 _UNIT_CELL = re.compile(rf"[(\[]?({_UNITS}|-|)[)\]]?", re.IGNORECASE)
 _RECORD = re.compile(r'(?:[^"\n]+|(?<![^,;\t\n])"(?:[^"]|""){0,2000}"(?![^,;\t\n])|")*\n?')
@@ -49,6 +49,7 @@ _LONGEST_LINE = 10_000
 
 Line = tuple[int, str]  # its number, and its text
 Row = tuple[int, list[str]]  # the line's number, and its cells
+HeaderTest = Callable[[list[str]], bool]  # tells whether a line's cells are the header
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class Sheet:
     row_name: str = "line"  # what the rows' numbers count
 
 
-def heading(text: str) -> tuple[str | None, str]:
+def heading(text: str, meanings: Mapping[str, str] = _MEANINGS) -> tuple[str | None, str]:
     """Return what a column holds, if that is known, and its unit: `X (m)` gives x and m."""
     text = text[:_LONGEST_HEADING]
     splits = [(text, "")]
@@ -71,13 +72,16 @@ def heading(text: str) -> tuple[str | None, str]:
     elif suffixed := _SUFFIXED_UNIT.fullmatch(text):
         splits.append((suffixed[1], suffixed[2]))
     for name, unit in splits:
-        if meaning := _MEANINGS.get(re.sub(r"[\W_]", "", name.lower())):
+        if meaning := meanings.get(re.sub(r"[\W_]", "", name.lower())):
             return meaning, unit
     return None, ""
 
 
-def read_sheet(text: str) -> Sheet:
-    """Split a file into a header and rows. A file without a header is given one."""
+def read_sheet(text: str, is_header: HeaderTest | None = None) -> Sheet:
+    """Split a file into a header and rows. Positions without a header are given one.
+
+    A table of anything but positions needs `is_header`, and must have a header.
+    """
     if text.count("\n") > _MOST_LINES:
         raise InputError(
             f"more than {_MOST_LINES:,} lines; the limit is {limits.SENSORS:,} sensors"
@@ -95,8 +99,12 @@ def read_sheet(text: str) -> Sheet:
                 f"line {number}: longer than the limit of {_LONGEST_LINE:,} characters"
             )
     plain = [line for line in lines if not _is_comment(line[1])]
-    bare = [line for line in lines[:_TITLE_LINES] if _only_headings(line[1])]
-    found = _find_header(plain) or _find_header(bare)  # numpy.savetxt writes `# x y`
+    may_head = _is_comment if is_header else _only_headings  # numpy.savetxt writes `# x y`
+    bare = [line for line in lines[:_TITLE_LINES] if may_head(line[1])]
+    test = is_header or _names_coordinates
+    found = _find_header(plain, test) or _find_header(bare, test)
+    if found is None and is_header:
+        raise InputError("no line names its columns")
     if found is None:
         return _numbered(plain) or _headless(plain)
     return _headed(plain, *found)
@@ -131,11 +139,11 @@ def _only_headings(line: str) -> bool:
     return all(heading(word)[0] for word in re.findall(r"\w+", re.sub(r"[(\[].*?[)\]]", "", line)))
 
 
-def _find_header(lines: list[Line]) -> tuple[Line, str] | None:
+def _find_header(lines: list[Line], is_header: HeaderTest) -> tuple[Line, str] | None:
     """Return the last header above the data: an earlier one is a title such as `x and y in m`."""
     found = None
     for line in lines[:_TITLE_LINES]:
-        if delimiter := _header_delimiter(line[1]):
+        if delimiter := _header_delimiter(line[1], is_header):
             found = line, delimiter
         elif found and _numeric_cells(line[1], found[1]):
             break
@@ -146,13 +154,17 @@ def _numeric_cells(line: str, delimiter: str) -> int:
     return sum(bool(re.match(r"[-+.,]*[0-9]", cell)) for cell in _split(line, delimiter))
 
 
-def _header_delimiter(line: str) -> str | None:
-    """Return the delimiter under which a line names two coordinates."""
+def _header_delimiter(line: str, is_header: HeaderTest) -> str | None:
+    """Return the delimiter under which a line is the header."""
     for delimiter in _DELIMITERS:
-        meanings = {heading(cell)[0] for cell in _split(line, delimiter)}
-        if any(meanings >= set(pair) for pair in PAIRS):
+        if is_header(_split(line.lstrip("# "), delimiter)):
             return delimiter
     return None
+
+
+def _names_coordinates(cells: list[str]) -> bool:
+    meanings = {heading(cell)[0] for cell in cells}
+    return any(meanings >= set(pair) for pair in PAIRS)
 
 
 def _is_comment(line: str) -> bool:
