@@ -1,6 +1,7 @@
 """TurtleBots in a lab of two rooms, the faults that befall them, and a referee."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -16,14 +17,14 @@ DOOR = 0.9  # m
 CALM = {"amcl_jumps": 0, "mocap_dropouts": 0}  # for runs whose one fault is injected
 
 
-def lab(seed: int, body: Body = BURGER, **errors: Any) -> tuple[Scenario, Plan]:
+def lab(seed: int, body: Body = BURGER, most: int = 6, **errors: Any) -> tuple[Scenario, Plan]:
     """Return four to six robots in 8 m by 6 m, most of whom have to pass the door."""
     rng = np.random.default_rng([seed, 7])
     door = rng.uniform(1.2, 4.8)
     wall = shapely.box(3.94, 0, 4.06, 6) - shapely.box(0, door - DOOR / 2, 8, door + DOOR / 2)
     bench = rng.uniform(5.5, 6.5)
     ground = Field.of(shapely.box(0, 0, 8, 6), 0.25, [wall, shapely.box(bench, 0, bench + 1, 0.7)])
-    count = int(rng.integers(4, 7))
+    count = min(int(rng.integers(4, 7)), most)
     starts = _places(ground, rng, 0.25, count)
     fleet = Fleet.at(starts, 1.5, yaw=rng.uniform(-np.pi, np.pi, count))
     flaws = Imperfections(**errors)
@@ -137,14 +138,14 @@ def judge(run: Trial) -> Verdict:
 class Fault:
     """Something that befalls one robot at full speed, and the words that must name it."""
 
-    words: str
+    words: str  # a regular expression
     inject: Callable[[Trial, int], None]
     errors: dict[str, Any] = field(default_factory=dict)
 
 
-def suffer(seed: int, fault: Fault, body: Body = BURGER) -> tuple[Trial, Verdict]:
+def suffer(seed: int, fault: Fault, body: Body = BURGER, most: int = 6) -> tuple[Trial, Verdict]:
     """Run the lab with one fault."""
-    run = Trial(*lab(seed, body, **(CALM | fault.errors)))
+    run = Trial(*lab(seed, body, most, **(CALM | fault.errors)))
     run.run(np.random.default_rng(seed).uniform(2, 9))
     while not len(victims := _cruising(run)) and run.planner.phase != "settled":
         run.step()
@@ -152,7 +153,7 @@ def suffer(seed: int, fault: Fault, body: Body = BURGER) -> tuple[Trial, Verdict
         return run, judge(run)
     began = run.now
     fault.inject(run, int(victims[0]))
-    while fault.words not in run.said(int(victims[0])) and run.now - began < 10:
+    while not re.search(fault.words, run.said(int(victims[0]))) and run.now - began < 10:
         run.step()
     named = round(run.now - began, 1)
     return run, replace(judge(run.run(900)), named=named)
@@ -272,7 +273,7 @@ FAULTS = {
     "a box is put in the way": Fault("not on the map", _box_appears),
     "the scan stops": Fault("scan has stopped", _scan_stops),
     "the motors stop": Fault("does not", _motors_stop),
-    "the wheels slip": Fault("does not", _wheels_slip),
-    "the robot is shoved 0.3 m": Fault("the scan d", _is_shoved),
+    "the wheels slip": Fault("does not|scan disagrees", _wheels_slip),
+    "the robot is shoved 0.3 m": Fault("the scan d|does not", _is_shoved),
     "the link is down 3 s in every 20": Fault("no fresh pose", _link_flaps),
 }

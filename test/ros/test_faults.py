@@ -11,7 +11,7 @@ from rclpy.parameter import Parameter
 from visualization_msgs.msg import Marker, MarkerArray
 
 from sensor_redeployment.formats.results import read_results
-from sensor_redeployment.ros.conversions import stamped_pose_to_ros
+from sensor_redeployment.ros.conversions import pose_from_ros, stamped_pose_to_ros
 from sensor_redeployment.ros.topics import LATCHED, outbox
 
 SLOW_TRAFFIC = {"rounds_per_second": 1e-3}
@@ -209,3 +209,23 @@ def test_an_operator_starts_the_fleet_and_points_at_a_spot(mission, trio):
     answer = mission.probe.call(DescribeParameters, "coverage_planner/describe_parameters", request)
     assert "without a pose" in answer.descriptors[0].description
     assert answer.descriptors[0].floating_point_range[0].from_value == 1
+
+
+def test_an_imperfect_run_is_scored_on_true_poses_and_turns_to_its_headings(mission, trio):
+    trio["field"] = {"rectangle": [5, 3], "resolution": 0.1}
+    trio["sink"] = [2.5, 1.5]
+    trio["sensors"] = [{"positions": [[0.6, 1.5]], "sensing_range": 2.5, "field_of_view": 90}]
+    trio["sensors"][0]["yaw"] = 2.0
+    box = [[1.4, 1.35], [1.7, 1.35], [1.7, 1.65], [1.4, 1.65]]
+    trio["imperfections"] = {"pose_source": "amcl", "obstacles": [box], "clock_offset": 1}
+    mission.probe.watch(PoseStamped, "robot_0/true_pose")
+    mission.prepare(trio, sink={"rounds_per_second": 1e4}).start()
+    metrics = results(mission)["metrics"]
+    assert (metrics["poses"], metrics["collisions"], metrics["not_arrived"]) == ("true", 0, [])
+    mission.until(lambda: "not on the map" in mission.probe.summaries()["coverage_planner"])
+    mission.hear_more("robot_0/true_pose", 2)
+    x, y, yaw = pose_from_ros(mission.probe.heard["robot_0/true_pose"][-1].pose)
+    goal = pose_from_ros(mission.until(lambda: mission.probe.heard["robot_0/goal_pose"])[-1].pose)
+    assert np.hypot(x - goal[0], y - goal[1]) <= metrics["arrival_tolerance"] < 0.1
+    assert np.cos(yaw - goal[2]) > np.cos(0.1)
+    assert np.cos(goal[2] - mission.planner.plan["headings"][0]) == pytest.approx(1)

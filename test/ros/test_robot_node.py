@@ -14,18 +14,22 @@ from geometry_msgs.msg import (
     PointStamped,
     PoseStamped,
     PoseWithCovarianceStamped,
+    TransformStamped,
     Twist,
     TwistStamped,
 )
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import BatteryState
-from std_msgs.msg import Float64MultiArray, Header
+from sensor_msgs.msg import BatteryState, LaserScan
+from std_msgs.msg import Float64MultiArray, Header, String
 from std_srvs.srv import Empty
 
 from sensor_redeployment.cli.main import main
+from sensor_redeployment.formats.profile import load_profile
 from sensor_redeployment.mission.robot import HALT, Order
+from sensor_redeployment.mission.status import status_from_json
 from sensor_redeployment.motion.permit import Permit
+from sensor_redeployment.motion.rays import Scan
 from sensor_redeployment.ros import conversions as convert
 from sensor_redeployment.ros.processes import Process
 from sensor_redeployment.ros.topics import LATCHED, NEWEST, RELIABLE, outbox
@@ -196,6 +200,97 @@ def test_nav2_is_cancelled_when_the_robot_must_stand_and_gets_its_goal_back(benc
     bench.order = Order(Permit(), math.inf)
     assert bench.until(lambda: bench.last("goal_pose")).pose.position.x == 9.0
     assert not any(message.linear.x for message in bench.probe.heard["robot_0/cmd_vel"])
+
+
+def test_poses_that_cannot_be_are_refused_by_name(bench):
+    markers = outbox(bench.probe.node, PoseStamped, "robot_0/map_pose")
+    bench.start(pose_source="mocap")
+
+    def shows(words, message):
+        def said():
+            message.header.stamp = convert.time_to_ros(bench.now)
+            markers.publish(message)
+            return words in bench.summary
+
+        bench.until(said)
+
+    hidden = PoseStamped()
+    hidden.pose.orientation.w = 0.0
+    shows("quaternion is zero", hidden)
+    good = convert.stamped_pose_to_ros(0.0, (0.7, 1.5, 0.0))
+    good.header.frame_id = "vicon"
+    shows("set map_frame:=vicon", good)
+    assert not bench.pose and not any(m.linear.x for m in bench.probe.heard["robot_0/cmd_vel"])
+    good.header.frame_id = "map"
+    shows("commanded motion does not show", good)
+    bench.until(lambda: bench.speed == 0)
+
+
+def test_a_turned_lidar_holds_the_robot_before_what_it_sees_and_is_missed_when_it_stops(bench):
+    scans = outbox(bench.probe.node, LaserScan, "robot_0/scan", NEWEST)
+    angles = np.radians(np.arange(360.0))
+    bench.start(lidar_pose=f"0 0 {math.pi / 2}")
+
+    def seeing(degrees):
+        ranges = np.where(np.abs(np.degrees(angles) - degrees) < 5, 0.18, 0.0)  # 0: no echo
+        scans.publish(convert.scan_to_ros(bench.now, Scan(angles, ranges, 3.5), "lidar", 0.1))
+        return True
+
+    bench.until(lambda: seeing(270) and "something in the way" in bench.summary and not bench.speed)
+    bench.until(lambda: seeing(90) and bench.speed > 0.3)
+    bench.until(lambda: "scan has stopped" in bench.summary and bench.speed == 0)
+
+
+def test_a_profile_s_goal_pose_is_nav2_s_topic_and_leaves_the_planner_s_alone(tmp_path):
+    (tmp_path / "mine.yaml").write_text("topics: {goal_pose: nav/goal, odom: base/odom}")
+    profile = load_profile(str(tmp_path / "mine.yaml"))
+    assert profile.topics == {"odom": "base/odom"}
+    assert profile.parameters == {"nav2_goal_topic": "nav/goal"}
+
+
+def test_nav2_s_own_pose_comes_by_tf_and_its_rejections_and_aborts_are_named(bench):
+    actions = pytest.importorskip("nav2_msgs.action", reason="nav2_msgs is not installed")
+    pytest.importorskip("tf2_ros", reason="tf2_ros is not installed")
+    from rclpy.action import ActionServer, GoalResponse
+    from tf2_msgs.msg import TFMessage
+
+    asked = []
+
+    def consider(request):
+        asked.append(request.pose)
+        return GoalResponse.ACCEPT if "rejected" in bench.summary else GoalResponse.REJECT
+
+    def navigate(handle):
+        handle.abort()
+        return actions.NavigateToPose.Result()
+
+    node = bench.probe.node
+    name = "robot_0/navigate_to_pose"
+    ActionServer(node, actions.NavigateToPose, name, navigate, goal_callback=consider)
+    tree = outbox(node, TFMessage, "robot_0/tf")
+    goals = outbox(node, PoseStamped, "robot_0/goal_pose", LATCHED)
+    bench.probe.watch(String, "robot_0/status")
+    bench.order = Order(Permit(), math.inf)
+    bench.start(driver="nav2").until(lambda: "tf does not join 'map'" in bench.summary)
+
+    def localised():
+        links = []
+        for parent, child, x in (("map", "odom", -2.0), ("odom", "base_link", 5.0)):
+            link = TransformStamped(child_frame_id=child)
+            link.header = convert.header_to_ros(bench.now, parent)
+            link.transform.translation.x = x
+            link.transform.translation.y = 0.5
+            links.append(link)
+        tree.publish(TFMessage(transforms=links))
+        return bench.pose
+
+    assert bench.until(localised) == pytest.approx((3.0, 1.0, 0.0))
+    for words in ("Nav2 rejected the goal", "Nav2 aborted the goal"):
+        bench.until(lambda: goals.get_subscription_count())
+        goals.publish(convert.stamped_pose_to_ros(bench.now, (9.0, 1.0, 1.0)))
+        bench.until(lambda words=words: words in bench.summary)
+        bench.until(lambda: status_from_json(bench.last("status").data).failed)
+    assert convert.pose_from_ros(asked[-1].pose) == pytest.approx((9.0, 1.0, 1.0))
 
 
 def test_check_names_what_is_missing_or_mismatched(bench, capsys):

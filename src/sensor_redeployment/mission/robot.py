@@ -28,7 +28,7 @@ _RECOVERY = 2.0  # s after driving by which a battery's voltage is back
 _LONGEST_SAG = 3.0  # s for which a battery may read empty under load before the robot rests
 _SEEN_BERTH = 0.08  # m; a robot that sees the walls needs no more, however unsure it is along them
 _BLOCKED = 0.05  # m of free way under which the lidar holds a robot up
-_CORRECTION = 0.1  # m of uncertainty at which a scan may shift the pose by more than a drive shows
+_CORRECTION = 0.05  # m by which a scan must shift the pose to hide a short drive
 
 
 class Order(NamedTuple):
@@ -81,6 +81,7 @@ class RobotMission:
         self._order = HALT
         self._permit_ages: deque[tuple[float, float]] = deque(maxlen=8)  # arrival, and age then
         self._ordered = self._stepped = self._drove = self._reported = -math.inf
+        self._corrected = -math.inf
         self._sagging_since = math.inf
         self._counted: Pose | None = None  # the reading up to which driving has been paid
         self._watched: tuple[float, Pose] | None = None  # the last reading that the wheels saw
@@ -231,11 +232,14 @@ class RobotMission:
         localiser = self.localiser
         if self.lidar.heard:
             before = localiser.pose
-            unsure = localiser.uncertainty > _CORRECTION
             self.lidar.digest(now)
             after = localiser.pose
-            if before and after and (unsure or math.dist(before[:2], after[:2]) > _CORRECTION):
+            corrected = before and after and math.dist(before[:2], after[:2]) > _CORRECTION
+            # One correction says nothing of the wheels. One after another says that they slip.
+            if corrected and not 0 <= now - self._corrected < 2 * STANDSTILL:
                 self._watchdog.start_afresh()
+            if corrected:
+                self._corrected = now
         reading = localiser.reading
         if reading is None or localiser.exact or localiser.fault:
             self._watched = None
