@@ -39,6 +39,7 @@ ALGORITHMS = {
     "ga": ".baselines.ga",
     "pso": ".baselines.pso",
     "ga_hungarian": ".baselines.ga_hungarian",
+    "greedy_swap": ".baselines.greedy_swap",
 }
 
 _PLANNING_STREAM = 1  # keeps an algorithm's random numbers apart from those that placed the fleet

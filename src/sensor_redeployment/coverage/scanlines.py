@@ -121,7 +121,7 @@ class Scanlines:
         found = []
         for area, size in details:
             begins, ends = self._crossings(edges_of(area)).reshape(-1, 2).T
-            step = size / _STEPS_PER_DETAIL / self.rows.spacing
+            step = max(1.0, size / _STEPS_PER_DETAIL / self.rows.spacing)
             step = max(step, (ends - begins).sum() * len(details) / _MOST_SAMPLES)
             counts = np.ceil((ends - begins) / step).astype(np.intp) + 1
             stretch, index = ragged_range(np.zeros_like(counts), counts)

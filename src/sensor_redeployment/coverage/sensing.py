@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..model import Bools, Field, Fleet, Floats, Grid, Ints, Scenario
+from ..model import Bools, Field, Floats, Grid, Ints, Scenario
 from ..model.arrays import bearings, lengths
 from ..model.footprints import RIM, Disks, Footprints, Rows
 from .disks import distortion
@@ -115,9 +115,3 @@ def _share_seen(points: Floats, footprints: Footprints) -> float:
     )
     seen = footprints.sees(near["i"], points[near["j"]])
     return len(np.unique(near["j"][seen])) / len(points)
-
-
-def sensing_metrics(field: Field, positions: Floats, ranges: Floats) -> dict[str, float]:
-    """Return the measures of open disks."""
-    fleet = Fleet.at(positions, ranges)
-    return coverage_metrics(Scenario(field, np.zeros(2), fleet), positions)

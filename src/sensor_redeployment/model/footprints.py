@@ -122,7 +122,7 @@ class Disks(Footprints):
 def whole_numbers(low: Floats, high: Floats, size: int) -> tuple[Ints, Ints]:
     """Return the first index from `low` on, and the first past `high`, both within `size`."""
     first = np.ceil(low).clip(0, size)
-    stop = (np.floor(high) + 1).clip(first, size)
+    stop = (np.floor(high) + 1).clip(0, size)
     return first.astype(np.intp), stop.astype(np.intp)
 
 

@@ -1,4 +1,4 @@
-"""The goals under search, with what driving to them costs and may cost."""
+"""The poses under search, with what driving to them costs and may cost."""
 
 import numpy as np
 
@@ -8,18 +8,32 @@ from ...model.arrays import lengths
 _PRICE_STEP = 1.25  # most that the price of a joule changes per round
 
 
-class Layout:
-    """Goals, real path lengths, and the prices that turn metres into lost importance."""
+class Itinerary:
+    """Goal poses, real path lengths, and the prices that turn metres into lost importance."""
 
-    def __init__(self, scenario: Scenario, sensor_budget: float, total_budget: float) -> None:
+    def __init__(
+        self, scenario: Scenario, sensor_budget: float | None, total_budget: float | None
+    ) -> None:
         fleet = scenario.fleet
-        self.roadmap, self.starts = scenario.roadmap, fleet.positions
+        limits = [limit for limit in (sensor_budget, total_budget) if limit is not None]
+        self.roadmap = scenario.roadmap
+        self.starts = fleet.positions
         self.move_cost = fleet.move_cost
-        self.reach = np.minimum(fleet.reach(sensor_budget), fleet.reach(total_budget))
+        self.reach = fleet.reach(min(limits, default=np.inf))
         self.movers = np.flatnonzero(self.reach > 0)
-        self.goals, self.metres = fleet.positions.copy(), np.zeros(len(fleet))
-        self.budget, self.spent = total_budget, 0.0
-        self.metre_price, self.joule_price = 0.0, 0.0
+        self.poses = np.column_stack([fleet.positions, fleet.yaw])
+        self.metres = np.zeros(len(fleet))
+        self.budget = np.inf if total_budget is None else total_budget
+        self.budgeted = bool(limits)
+        self.free = not fleet.move_cost.any()
+        self.spent = 0.0
+        self.metre_price = 0.0
+        self.joule_price = 0.0
+
+    @property
+    def goals(self) -> Floats:
+        """Return the places of the poses."""
+        return self.poses[:, :2]
 
     @property
     def prices(self) -> Floats:
@@ -32,14 +46,17 @@ class Layout:
         fits = (extra <= 0) | (self.spent + extra <= self.budget)
         return fits & (metres <= self.reach[sensors]) & (metres < np.inf)
 
-    def send(self, sensor: int, goal: Floats, metres: float) -> None:
-        """Change one goal."""
+    def send(self, sensor: int, pose: Floats, metres: float) -> None:
+        """Change one pose."""
         self.spent += self.move_cost[sensor] * (metres - self.metres[sensor])
-        self.goals[sensor], self.metres[sensor] = goal, metres
+        self.poses[sensor] = pose
+        self.metres[sensor] = metres
 
-    def replace(self, goals: Floats, metres: Floats) -> None:
-        """Change all goals."""
-        self.goals, self.metres, self.spent = goals, metres, float(self.move_cost @ metres)
+    def replace(self, poses: Floats, metres: Floats) -> None:
+        """Change all poses."""
+        self.poses = poses
+        self.metres = metres
+        self.spent = float(self.move_cost @ metres)
 
     def steer_price(self, share: float) -> None:
         """Raise or lower the price of a joule, so that spending nears a share of the budget."""

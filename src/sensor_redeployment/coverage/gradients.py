@@ -1,0 +1,73 @@
+"""How the true coverage changes when one sensor moves or turns, and the others stay."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..model import Floats, Ints
+from ..model.sensing import Sensing
+from .scanlines import Intervals, Scanlines
+
+
+class Exposure:
+    """The ground that a layout leaves unseen, and that which only one sensor sees."""
+
+    def __init__(self, lines: Scanlines, sensing: Sensing, poses: Floats, counted: Ints) -> None:
+        self._lines = lines
+        self._sensing = sensing
+        self._poses = poses
+        self._seen = self._intervals(counted, poses[counted])
+        self._counted = counted
+        self.coverage = self._seen.union()
+
+    def worth(self, sensors: Ints, poses: Floats) -> Floats:
+        """Return the share that each sensor would see from its pose, and no other sensor sees."""
+        trial, low, high = self._intervals(sensors, poses)
+        unseen, alone = self._running_sums
+        shift = 2.0 * sensors[trial]
+        gained = np.interp(high, *unseen) - np.interp(low, *unseen)
+        kept = np.interp(high + shift, *alone) - np.interp(low + shift, *alone)
+        return np.bincount(trial, gained + kept, len(sensors)).astype(float)
+
+    def gradient(self, sensors: Ints, steps: Floats) -> Floats:
+        """Return the (K, 3) central differences in x, y and heading, over (K, 3) `steps`."""
+        axes = 3 if self._sensing.directional[sensors].any() else 2
+        offsets = np.eye(3)[:axes, None, :] * steps
+        trials = self._poses[sensors] + np.stack([offsets, -offsets])
+        worth = self.worth(np.tile(sensors, 2 * axes), trials.reshape(-1, 3))
+        ahead, behind = worth.reshape(2, axes, -1)
+        gradient = np.zeros((len(sensors), 3))
+        gradient[:, :axes] = (ahead - behind).T / (2 * steps[:, :axes])
+        return gradient
+
+    def _intervals(self, sensors: Ints, poses: Floats) -> Intervals:
+        return self._lines.intervals(self._sensing.at_poses(poses, sensors))
+
+    @cached_property
+    def _running_sums(self) -> tuple[tuple[Floats, Floats], tuple[Floats, Floats]]:
+        """Return the unseen length up to each place, and the same for what is seen just once.
+
+        In the second, each sensor has a stretch of the axis to itself, from twice its number on.
+        """
+        which, low, high = self._seen
+        sensor = self._counted[which]
+        ends = np.r_[low, high]
+        order = np.argsort(ends)
+        places = np.r_[0.0, ends[order], 1.0]
+        counts = np.r_[0, np.cumsum(np.where(order < len(low), 1, -1))]
+        watchers = np.r_[0, np.cumsum(np.r_[sensor, -sensor][order])]
+        unseen = np.flatnonzero(counts == 0)
+        once = np.flatnonzero((counts == 1) & (places[1:] > places[:-1]))
+        once = once[np.argsort(watchers[once], kind="stable")]
+        shift = 2.0 * watchers[once]
+        return (
+            _running_sum(places[unseen], places[unseen + 1]),
+            _running_sum(places[once] + shift, places[once + 1] + shift),
+        )
+
+
+def _running_sum(lows: Floats, highs: Floats) -> tuple[Floats, Floats]:
+    """Return the knots and values of the length of sorted, separate intervals up to each place."""
+    totals = np.r_[0.0, np.cumsum(highs - lows)]
+    knots = np.r_[-1.0, np.column_stack([lows, highs]).ravel()]
+    return knots, np.r_[0.0, np.column_stack([totals[:-1], totals[1:]]).ravel()]
