@@ -2,13 +2,9 @@
 
 from launch import LaunchDescription
 
-from sensor_redeployment.ros.distribution import distribution_warnings
+from sensor_redeployment.ros.launch_file import launch_description
 
 
 def generate_launch_description() -> LaunchDescription:
     """Describe the launch. Its arguments and processes are listed in `ros/launches.py`."""
-    warnings = distribution_warnings()  # first, since an old distribution cannot import the rest
-    from sensor_redeployment.ros.launches import FLEET
-    from sensor_redeployment.ros.launching import describe
-
-    return describe(FLEET, warnings)
+    return launch_description("FLEET")

@@ -1,6 +1,9 @@
 """What the launch files make of their arguments. This needs no ROS."""
 
+import os
 import re
+import subprocess
+import sys
 
 import pytest
 import yaml
@@ -177,6 +180,15 @@ def test_an_old_distribution_is_refused_and_a_new_one_is_named(monkeypatch):
     assert "kilted" in distribution_warnings()[0]
     monkeypatch.setenv("ROS_DISTRO", "jazzy")
     assert distribution_warnings() == []
+
+
+def test_a_node_refuses_an_old_distribution_before_it_imports_what_is_too_old_there():
+    node = "sensor_redeployment.ros.main", "sink_node"
+    command = [sys.executable, "-X", "importtime", "-m", *node]
+    humble = {**os.environ, "ROS_DISTRO": "humble"}
+    ended = subprocess.run(command, env=humble, capture_output=True, text=True, check=False)
+    assert ended.returncode == 1 and "Humble is not supported" in ended.stderr
+    assert "shapely" not in ended.stderr
 
 
 def test_settings_can_be_words_that_ros2_param_set_passes_on_as_text():

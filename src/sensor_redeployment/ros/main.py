@@ -5,8 +5,7 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
-from ..model.errors import RunError
-from .distribution import distribution_warnings
+from .distribution import distribution_warnings, refusal
 
 NODES = {
     "coverage_planner": (".planner_node", "PlannerNode"),
@@ -25,12 +24,11 @@ def node_class(executable: str) -> Any:
 
 def start(executable: str) -> int:
     """Run a node until it ends."""
-    try:
-        for warning in distribution_warnings():
-            print(warning, file=sys.stderr)
-    except RunError as error:
-        print(error, file=sys.stderr)
+    if reason := refusal():
+        print(reason, file=sys.stderr)
         return 1
+    for warning in distribution_warnings():
+        print(warning, file=sys.stderr)
     from .loop import serve
 
     return serve(node_class(executable))
