@@ -266,8 +266,9 @@ class RobotMission:
         wheels = self.wheels
         pose = wheels.ahead(pose, self.localiser.stamp)
         free = self._free_way()
-        command = drive(pose, wheels.velocity, self._order.permit, self._body, hold, free)
-        return wheels.shape(command, hold)
+        reach = free if free > 0 else self._reach  # with no way ahead, it may still turn
+        speed, turn = drive(pose, wheels.velocity, self._order.permit, self._body, hold, reach)
+        return wheels.shape((speed if free > 0 else 0.0, turn), hold)
 
     def _free_way(self) -> float:
         """Return the metres that budget, battery and lidar leave the robot to drive."""
@@ -277,7 +278,7 @@ class RobotMission:
         seen = self.lidar.free_ahead(self.wheels.ahead(reading, self.localiser.stamp))
         if seen < _BLOCKED and self._order.permit.target:
             self.hindrance = "the lidar sees something in the way"
-        return min(self._reach, max(seen, 1e-9))  # with no way at all, it may still turn
+        return min(self._reach, seen)
 
     @property
     def _reach(self) -> float:
