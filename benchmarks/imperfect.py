@@ -14,7 +14,7 @@ import numpy as np
 from ._lab import CALM, FAULTS, Trial, Verdict, judge, lab, suffer
 from .harness import Figure
 
-FIRST_SEED = 10_000  # seeds under 1,000 were used in development
+FIRST_SEED = 20_000  # lower ones were used in development
 RUNS = 200
 NAMED_WITHIN = 2.0  # s
 

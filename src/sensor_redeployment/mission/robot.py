@@ -26,7 +26,7 @@ EARLY = 1e-3  # s by which a time may fall short and still count, for rounding i
 _REPORT_PERIOD = 0.5  # s
 _RECOVERY = 2.0  # s after driving by which a battery's voltage is back
 _LONGEST_SAG = 3.0  # s for which a battery may read empty under load before the robot rests
-_SEEN_BERTH = 0.08  # m; a robot that sees the walls needs no more, however unsure it is along them
+_SEEN_BERTH = 0.05  # m; a robot that sees the walls needs no more, however unsure it is along them
 _BLOCKED = 0.05  # m of free way under which the lidar holds a robot up
 _CORRECTION = 0.05  # m by which a scan must shift the pose to hide a short drive
 
@@ -99,7 +99,8 @@ class RobotMission:
         """Return the metres that the robot needs around its body, up to the end of a permit."""
         localiser = self.localiser
         if localiser.matched:
-            return min(localiser.uncertainty, _SEEN_BERTH)
+            # One that grew with the doubt along a wall could wedge two robots in a doorway.
+            return _SEEN_BERTH
         return localiser.uncertainty + localiser.yaw_uncertainty * lane_length(self._body) / 2
 
     def assume_perfection(self) -> None:
