@@ -1,7 +1,7 @@
 """Win the last tenths of a point for a small fleet whose driving hardly counts.
 
 In a tight covering no sensor can gain alone, and it takes curvature to move many at once. So
-L-BFGS minimises the unseen share: from the present poses, from honeycombs, and after shakes.
+L-BFGS minimises the unseen share: from the present poses, from regular patterns, and after shakes.
 """
 
 from collections.abc import Iterator
@@ -14,18 +14,19 @@ from scipy.spatial.distance import cdist
 
 from ...coverage.gradients import Exposure
 from ...coverage.scanlines import Scanlines
-from ...model import Floats
-from ...model.arrays import lengths
+from ...model import Disk, Floats
+from ...model.arrays import lengths, unit_vectors
 from .ascent import Ascent
 
 _SMALL_FLEET = 40
-_NEARLY_ALL = 0.99  # coverage from which on other starts are tried
+_NEARLY_ALL = 0.98  # coverage from which on other starts are tried
 _ALL = 1 - 6e-5
 _EVALUATIONS = 1200  # on the rough lines, at the default effort
 _EVALUATIONS_A_START = 80
 _ROUGHER = 5  # times as far apart as those by which coverage is reported
 _PROMISING = 2e-4  # unseen share, below which the fine lines take over
-_SHAKES = (0.1, 0.4, 0.1, 0.8)  # of the sensing range
+_SHAKES = (0.3, 0.6)  # of the sensing range
+_MOST_IN_THE_MIDDLE = 5
 _SPECK = 1e-6  # share of the field
 
 
@@ -52,7 +53,7 @@ def close_holes(ascent: Ascent, effort: float) -> None:
         poses, metres, coverage = itinerary.poses, itinerary.metres, ascent.coverage
         found = _minimise(ascent, rough, offsets)
         evaluations -= found.nfev
-        if found.fun**2 < min(_PROMISING, 1 - coverage):
+        if not offsets.any() or found.fun**2 < min(_PROMISING, 1 - coverage):
             found = _minimise(ascent, fine, found.x)
             evaluations -= _ROUGHER * found.nfev
         ascent.move(found.x.reshape(-1, 3))
@@ -70,24 +71,30 @@ def _starts(ascent: Ascent) -> Iterator[Floats]:
     yield np.zeros_like(units)
     if ascent.coverage < _NEARLY_ALL or not search.scenario.sensing.open_disks:
         return
-    for places in _honeycombs(search.scenario.field.region, len(units)):
+    # The thinnest coverings are regular, and shaking alone seldom crystallises into one.
+    field = search.scenario.field
+    patterns = (
+        _rosettes(field.disk, len(units)) if field.disk else _honeycombs(field.region, len(units))
+    )
+    for places in patterns:
         goals = ascent.itinerary.goals[ascent.movers]
         taken = linear_sum_assignment(cdist(goals, places, "sqeuclidean"))[1]
         yield np.column_stack([places[taken] - goals, np.zeros(len(goals))]) / units
     for size in cycle(_SHAKES):
-        offsets = search.rng.normal(0, size, units.shape)
-        if size == min(_SHAKES):  # shakes keep the count in each ring, so one sensor also jumps
-            jumper, *others = search.rng.choice(len(units), 4)
-            goals = ascent.itinerary.goals[ascent.movers]
-            offsets[jumper, :2] += (goals[others].mean(axis=0) - goals[jumper]) / units[jumper, :2]
-        yield offsets
+        yield search.rng.normal(0, size, units.shape)
+
+
+def _rosettes(disk: Disk, count: int) -> Iterator[Floats]:
+    """Yield a ring of places around none, one, two, ... in the middle of a round field."""
+    for inner in range(1 + min(count // 3, _MOST_IN_THE_MIDDLE)):
+        outer = count - inner
+        turns = np.r_[np.arange(inner) / max(inner, 1), np.arange(outer) / outer]
+        radii = np.repeat([0.3 * (inner > 1), 0.75], [inner, outer])
+        yield disk.center + disk.radius * radii[:, None] * unit_vectors(2 * np.pi * turns)
 
 
 def _honeycombs(region: shapely.Geometry, count: int) -> Iterator[Floats]:
-    """Yield staggered rows of `count` places over a field that is nearly a rectangle.
-
-    The thinnest coverings are such lattices, and shaking alone seldom crystallises into one.
-    """
+    """Yield staggered rows of `count` places over a field that is nearly a rectangle."""
     with np.errstate(all="ignore"):  # GEOS divides by zero on sides along an axis
         frame = region.minimum_rotated_rectangle
     if region.area < 0.9 * frame.area:
@@ -116,5 +123,5 @@ def _minimise(ascent: Ascent, lines: Scanlines, first: Floats) -> OptimizeResult
         gradient = exposure.gradient(movers, probes) * units
         return width, -gradient.ravel() / (2 * width)
 
-    options = {"maxfun": _EVALUATIONS_A_START, "maxls": 5, "ftol": 1e-5, "gtol": 0.0}
+    options = {"maxfun": _EVALUATIONS_A_START, "maxls": 5, "ftol": 4e-6, "gtol": 0.0}
     return minimize(width_of_holes, first.ravel(), jac=True, method="L-BFGS-B", options=options)
