@@ -7,7 +7,10 @@ from .links import SINK
 from .routes import Routes
 from .sources import Sources
 
-CROWDED = 0.05  # share of the time; docs/referee.md shows what happens beyond it
+# Shares of the time from which users are warned. docs/referee.md shows what happens beyond them.
+BUSY = 0.01  # repeats begin to cost joules, which matters where traffic sets the life
+CROWDED = 0.05  # messages begin to get lost
+_MUCH_TRAFFIC = 0.2  # of a sensor's drain
 
 
 def channel_load(scenario: Scenario, sources: Sources, routes: Routes) -> float:
@@ -33,14 +36,17 @@ def channel_load(scenario: Scenario, sources: Sources, routes: Routes) -> float:
     return float(heard.max() / (radio.bit_rate * period))
 
 
-def crowding_warning(load: float) -> tuple[str, ...]:
+def crowding_warning(load: float, sources: Sources, routes: Routes) -> tuple[str, ...]:
     """Say so if collisions would make the figures too good."""
-    if load <= CROWDED:
+    if load <= BUSY:
+        return ()
+    traffic_matters = (sources.traffic_drain(routes) > _MUCH_TRAFFIC * sources.drain(routes)).any()
+    if load <= CROWDED and not traffic_matters:
         return ()
     outcome = "the channel cannot carry that"
     if load < 1:
         outcome = "collisions, which are not modelled, would cost delivery and energy"
     return (
-        f"the channel is crowded: at the busiest place frames take {load:.0%} of the time, and "
+        f"the channel is crowded: at the busiest place frames take {load:.1%} of the time, and "
         f"{outcome}; lengthen traffic.period, or send fewer or shorter messages",
     )

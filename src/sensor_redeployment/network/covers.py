@@ -1,9 +1,8 @@
 """Cheap sets of sensors that see enough of the field, and reach a sink through each other.
 
-The footprints cut the field into faces, each seen by one set of sensors. The search is a local
-search for weighted set cover: drop the sensors that see least for their price until the set is
-cheaper than the best so far, add the one that sees most, and weigh the faces that stay unseen
-more and more. Every set on the way is connected.
+The footprints cut the field into faces, each seen by one set of sensors. A tabu search drops the
+sensors that see least for their price until the set is cheaper than the best so far, and adds
+the one that sees most. Every set on its way is connected.
 """
 
 import numpy as np
@@ -16,8 +15,7 @@ from ..model.arrays import ragged_range
 from .sources import Sources
 
 _DEGREE = 64  # links a sensor, beyond which a sample stands for them
-_WEIGHT_STEP = 0.3  # by which a face gains weight for each step that it stays unseen
-_TABU_STEPS = 3  # for which a sensor that was dropped stays out, at most
+_TABU_STEPS = 9  # for which a sensor may not go back, at most
 
 
 def faces_of(sources: Sources) -> tuple[csr_matrix, Floats]:
@@ -72,39 +70,37 @@ class CoverSearch:
         self._watchers = np.zeros(len(self._shares), dtype=np.intp)
         self._contacts = self._at_sink.astype(np.intp)  # chosen neighbours, and the sink
 
-    def cheapest(self, prices: Floats, steps: int, start: Bools | None = None) -> Bools | None:
-        """Return the cheapest cover met within so many steps from a connected `start`, if any."""
-        for sensor in np.flatnonzero(self._chosen).tolist():
-            self._switch(sensor, -1)
-        for sensor in () if start is None else np.flatnonzero(start).tolist():
-            self._switch(sensor, 1)
-        weights = self._shares.copy()
-        while not self._enough():
-            if self._add(prices, weights, np.ones(len(prices), dtype=bool)) is None:
-                return None
-        best = self._chosen.copy()
-        least = float(prices @ best)
+    def cheap_covers(self, prices: Floats, steps: int, start: Bools | None = None) -> list[Bools]:
+        """Return ever cheaper covers, met within so many steps from a connected `start`."""
+        wanted = np.zeros(len(prices), dtype=bool) if start is None else start
+        for sensor in np.flatnonzero(self._chosen != wanted).tolist():
+            self._switch(sensor, 1 if wanted[sensor] else -1)
         barred_until = np.zeros(len(prices), dtype=np.intp)
+        while not self._enough():
+            if self._add(prices, barred_until == 0) is None:
+                return []
+        found = []
+        least = np.inf
         newest = None
+        bars = self._rng.integers(1, _TABU_STEPS + 1, steps).tolist()
         for step in range(steps):
-            while (cost := float(prices @ self._chosen)) >= least * (1 - 1e-9) or self._enough():
-                if cost < least and self._enough():
-                    best = self._chosen.copy()
-                    least = cost
-                dropped = self._drop(prices, weights, newest)
+            while (cost := float(prices @ self._chosen)) >= least or self._enough():
+                if cost < least:
+                    found.append(self._chosen.copy())
+                    least = cost * (1 - 1e-9)
+                dropped = self._drop(prices, newest)
                 if dropped is None:
                     break
-                barred_until[dropped] = step + self._rng.integers(1, _TABU_STEPS + 1)
-            newest = self._add(prices, weights, barred_until <= step)
-            weights += _WEIGHT_STEP * self._shares * (self._watchers == 0)
-        return best
+                barred_until[dropped] = step + bars[step]
+            newest = self._add(prices, barred_until <= step)
+        return found
 
     def _enough(self) -> bool:
         return float(self._shares @ (self._watchers > 0)) >= self._coverage
 
-    def _add(self, prices: Floats, weights: Floats, allowed: Bools) -> int | None:
+    def _add(self, prices: Floats, allowed: Bools) -> int | None:
         """Choose the neighbour that adds most for its price, or else the end of the best path."""
-        gains = self._sees @ (weights * (self._watchers == 0)) * allowed
+        gains = self._sees @ (self._shares * (self._watchers == 0)) * allowed
         worth = gains / prices * (self._contacts > 0)
         sensor = int(worth.argmax())
         if worth[sensor] > 0:
@@ -124,10 +120,10 @@ class CoverSearch:
             relay = int(before[relay])
         return sensor
 
-    def _drop(self, prices: Floats, weights: Floats, spared: int | None) -> int | None:
+    def _drop(self, prices: Floats, spared: int | None) -> int | None:
         """Leave out the sensor that sees least for its price, of those that nobody relays by."""
         members = np.flatnonzero(self._chosen)
-        losses = (self._sees @ (weights * (self._watchers == 1)))[members]
+        losses = (self._sees @ (self._shares * (self._watchers == 1)))[members]
         for sensor in members[np.argsort((losses + 1e-12) / prices[members])].tolist():
             if sensor != spared and self._connected(self._chosen_bits ^ (1 << sensor)):
                 self._switch(sensor, -1)

@@ -11,6 +11,7 @@ those prices (column generation). That search is a heuristic, so a longer schedu
 """
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 from scipy.optimize import linprog
@@ -29,7 +30,9 @@ _FEWEST_SEARCHES = 8
 _PATIENCE = 20  # searches in a row that may fail to lengthen the schedule
 _SMOOTHING = 0.5  # weight of the earlier prices, as duals alone swing from one sensor to another
 _LEAST_PRICE = 0.02  # of the mean: even a sensor with joules to spare is better left asleep
-_SAFETY = 1 + 1e-9  # a plan that spends a battery to the last digit would not survive rounding
+_KEPT = 3  # of the cheapest covers that a search meets
+_LITTLE_TRAFFIC = 0.1  # of what standing takes
+_SLACK = 1 + 1e-13  # a battery that holds a whole number of rounds lasts them all
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +79,15 @@ def least_cost_awake(scenario: Scenario) -> Floats:
     return scenario.standing_cost + own_message
 
 
+@dataclass(eq=False)
+class _Column:
+    """A cover. Until it is routed, its drain is an estimate."""
+
+    cover: Bools  # among the sources of the whole layout
+    load: Floats  # the share of each one's battery that a round takes
+    turn: Turn | None = None
+
+
 class _Program:
     """The turns that are open to the sensors which can still pay for a round."""
 
@@ -94,46 +106,59 @@ class _Program:
         self._width = scenario.corona_width(corona_width)
         self._able = present & (energy > 0) & (energy >= least_cost_awake(scenario))
         self._all = Sources.of(scenario, positions, self._able)
-        self._turns: list[Turn] = []
-        self._tried: set[bytes] = set()
+        self._members = self._all.indices
+        self._sleepless = ~scenario.fleet.can_sleep[self._members]
+        self._columns: list[_Column] = []
 
     def solve(self, effort: float) -> list[Turn]:
         """Return the turns, each with its whole rounds."""
-        self._offer(np.ones(len(self._all), dtype=bool))
-        if not self._turns or not self._serves(self._turns[0]):
+        everyone = _Column(np.ones(len(self._all), dtype=bool), np.zeros(len(self._all)))
+        if not self._route(everyone):
             return []
-        self._search(effort)
+        self._columns = [everyone]
+        self._search(everyone, effort)
+        # Route the covers that are used, and solve again on what they really cost.
         while True:
             lengths, _ = self._lengths()
-            # The search measures on the whole fleet's lines, which a turn's own may differ from.
-            short = [
-                turn
-                for turn, length in zip(self._turns, lengths, strict=True)
-                if length > 0 and not self._serves(turn)
-            ]
-            if not short:
+            used = compress(self._columns, lengths > 0)
+            estimated = [column for column in used if column.turn is None]
+            if not estimated:
                 return self._in_whole_rounds(lengths)
-            self._turns = [turn for turn in self._turns if turn not in short]
+            short = [column for column in estimated if not self._route(column)]
+            self._columns = [column for column in self._columns if column not in short]
 
-    def _search(self, effort: float) -> None:
-        """Add turns while that lengthens the schedule."""
-        scenario, members = self._scenario, self._all.indices
+    def _search(self, everyone: _Column, effort: float) -> None:
+        """Add covers while that lengthens the schedule."""
+        scenario, members = self._scenario, self._members
         rng = np.random.default_rng(0)
         search = CoverSearch(self._all, max(scenario.min_coverage - 1e-13, 1e-12), rng)
+        energy = self._energy[members]
+        standing = self._all.standing / energy
+        traffic = np.mean((everyone.load - standing) * energy) / energy
+        awake = standing + traffic
+        asleep = scenario.sleeping_cost[members] / energy
+        # Where standing sets the life, a cover's routes hardly change its worth.
+        routes_matter = traffic.sum() > _LITTLE_TRAFFIC * standing.sum()
+        wear = np.where(self._sleepless, 1e-6 * awake, np.maximum(awake - asleep, 1e-3 * awake))
         searches = _SEARCHES * effort * min(1.0, _USUAL_FLEET / len(members))
-        saving = (self._turns[0].drain - scenario.sleeping_cost)[members]
-        # What staying awake takes of a battery, and so its price before the program has any.
-        wear = np.maximum(least_cost_awake(scenario) - scenario.sleeping_cost, 0.0)[members]
-        wear = (wear + max(np.median(saving), 1e-30) * 0.1) / self._energy[members]
-        wear *= np.where(scenario.fleet.can_sleep[members], 1.0, 1e-6)
         prices = np.ones(len(members))
+        seen = {everyone.cover.tobytes()}
+        covers: list[Bools] = []
         longest = 0.0
         failures = 0
-        for _ in range(max(_FEWEST_SEARCHES, round(searches))):
-            noise = rng.uniform(1.0, 1.05, len(members))
-            cover = search.cheapest((prices + _LEAST_PRICE) * wear * noise, _STEPS)
-            if cover is not None:
-                self._offer(cover)
+        for number in range(max(_FEWEST_SEARCHES, round(searches))):
+            costs = (prices + _LEAST_PRICE) * wear * rng.uniform(1.0, 1.05, len(members))
+            # Every other search goes on from the cheapest cover so far.
+            start = min(covers, key=costs.__matmul__) if covers and number % 2 else None
+            for cover in search.cheap_covers(costs, _STEPS, start)[
+                -1 if routes_matter else -_KEPT :
+            ]:
+                if cover.tobytes() not in seen:
+                    seen.add(cover.tobytes())
+                    covers.append(cover)
+                    column = _Column(cover, np.where(cover | self._sleepless, awake, asleep))
+                    if not routes_matter or self._route(column):
+                        self._columns.append(column)
             lengths, duals = self._lengths()
             prices = _SMOOTHING * prices + (1 - _SMOOTHING) * duals / (duals.mean() or 1.0)
             failures = 0 if lengths.sum() > longest * (1 + 1e-4) else failures + 1
@@ -141,51 +166,45 @@ class _Program:
             if failures >= max(4, _PATIENCE * effort):
                 return
 
-    def _offer(self, cover: Bools) -> None:
-        """Route a cover, with everyone awake who cannot sleep, and keep it as a turn."""
+    def _route(self, column: _Column) -> bool:
+        """Make a turn of a cover and of all who cannot sleep, if it really delivers enough.
+
+        The search measures on the whole fleet's scanlines, which a turn's own may differ from.
+        """
         scenario = self._scenario
         awake = self._able & ~scenario.fleet.can_sleep
-        awake[self._all.indices[cover]] = True
-        if awake.tobytes() in self._tried:
-            return
-        self._tried.add(awake.tobytes())
+        awake[self._members[column.cover]] = True
         sources = Sources.of(scenario, self._positions, awake)
-        if not sources.messages.any():
-            return
+        if sources.coverage < max(scenario.min_coverage, 1e-12):
+            return False
         energy = self._energy[sources.indices]
         corona = corona_of(sources.positions, scenario.sinks, self._width)
         router = Router(scenario.traffic.routing, sources, energy, corona)
         routes = router.next_stretch(energy, spare_others=False).routes
         drain = np.where(self._present, scenario.sleeping_cost, 0.0)
         drain[sources.indices] = sources.drain(routes)
-        self._turns.append(Turn(0, awake, sources, routes, drain))
-
-    def _serves(self, turn: Turn) -> bool:
-        return turn.sources.coverage >= max(self._scenario.min_coverage, 1e-12)
-
-    def _loads(self) -> Floats:
-        """Return the share of each source's battery that a round of each turn takes."""
-        members = self._all.indices
-        return (
-            np.array([turn.drain[members] for turn in self._turns]).T / self._energy[members, None]
-        )
+        column.turn = Turn(0, awake, sources, routes, drain)
+        column.load = drain[self._members] / self._energy[self._members]
+        return True
 
     def _lengths(self) -> tuple[Floats, Floats]:
-        """Return the rounds of each turn, and the price of each source's whole battery."""
-        loads = self._loads()
+        """Return the rounds of each column, and the price of each source's whole battery."""
+        loads = np.column_stack([column.load for column in self._columns])
         unit = loads.max(axis=0).min()  # the longest single turn lasts 1 / unit rounds
-        ones = np.ones(len(loads))
-        solution = linprog(-np.ones(loads.shape[1]), A_ub=np.minimum(loads / unit, 1e9), b_ub=ones)
-        return solution.x / unit, -solution.ineqlin.marginals
+        scaled = np.minimum(loads / unit, 1e9)
+        solution = linprog(-np.ones(loads.shape[1]), A_ub=scaled, b_ub=np.ones(len(loads)))
+        return np.maximum(solution.x, 0.0) / unit, -solution.ineqlin.marginals
 
     def _in_whole_rounds(self, lengths: Floats) -> list[Turn]:
         """Round the lengths down, and give the joules that this frees to any turn that fits."""
-        loads = self._loads() * _SAFETY
+        routed = [column.turn is not None for column in self._columns]
+        turns = [column.turn for column in self._columns if column.turn]
+        loads = np.column_stack([column.load for column in self._columns])[:, routed] / _SLACK
+        lengths = lengths[routed]
         rounds = np.floor(np.minimum(lengths / max(1.0, (loads @ lengths).max()), FOREVER))
         for index in np.argsort(rounds - lengths, kind="stable").tolist():
             load = loads[:, index]
-            room = (1 - loads @ rounds)[load > 0] / load[load > 0]
-            if room.min() >= 1 and self._serves(self._turns[index]):
-                rounds[index] = min(rounds[index] + np.floor(room.min()), FOREVER)
+            room = ((1 - loads @ rounds)[load > 0] / load[load > 0]).min()
+            rounds[index] = min(rounds[index] + max(np.floor(room), 0), FOREVER)
         order = np.argsort(-rounds, kind="stable")[: np.count_nonzero(rounds)]
-        return [replace(self._turns[index], rounds=int(rounds[index])) for index in order]
+        return [replace(turns[index], rounds=int(rounds[index])) for index in order]

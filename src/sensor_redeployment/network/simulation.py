@@ -186,7 +186,10 @@ class TrafficRun:
             corona_energy=corona_energy,
             sensor_energy=sensor_energy,
             routes=shown.routes.renumbered(shown.sources.indices),
-            warnings=(*self._warnings(), *crowding_warning(max(loads))),
+            warnings=(
+                *self._warnings(),
+                *crowding_warning(max(loads), shown.sources, shown.routes),
+            ),
             alive=self.alive,
             delivery=self._accounts.delivery(self._played),
             channel_load=max(loads),
