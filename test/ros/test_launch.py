@@ -238,7 +238,7 @@ LAB = {
     "sensors": [{"ids": ["ada", "bo"], "positions": [[1, 1], [2, 1]], "sensing_range": 2.5}],
     "radio": {"range": 5},
     "algorithm": {"name": "lloyd"},
-    "imperfections": {"clock_offset": 0},
+    "imperfections": {"clock_offset": 0, "start_error": 0.03, "start_yaw_error": 3},
 }
 
 
@@ -284,16 +284,20 @@ def errors_of(estimates, truth):
 
 
 @pytest.mark.parametrize(
-    ("profile", "source", "seed"), [("turtlebot3", "amcl", 101), ("turtlebot4", "tf", 102)]
+    ("profile", "source", "lidar", "seed"),
+    [
+        ("turtlebot3", "amcl", "localise", 101),
+        ("turtlebot3", "amcl", "guard", 102),
+        ("turtlebot4", "tf", "localise", 103),
+    ],
 )
 def test_real_amcl_takes_two_robots_through_a_door(
-    launch, graph, probe, tmp_path, profile, source, seed
+    launch, graph, probe, tmp_path, profile, source, lidar, seed
 ):
     needs("nav2_amcl", "nav2_map_server", "nav2_lifecycle_manager")
     (tmp_path / "lab.yaml").write_text(yaml.safe_dump({**LAB, "seed": seed}))
-    (tmp_path / "sim.yaml").write_text(
-        "robot: {ros__parameters: {battery_scale: fraction, lidar_pose: 0 0 0}}"
-    )
+    simulated = {"battery_scale": "fraction", "lidar_pose": "0 0 0", "lidar": lidar}
+    (tmp_path / "sim.yaml").write_text(yaml.safe_dump({"robot": {"ros__parameters": simulated}}))
     body = load_profile(profile).overrides
     bases = {**scenario_parameters(str(tmp_path / "lab.yaml"), overrides=body), "speed": 1.0}
     graph.start(Process("simulator_node", {**bases, "stamped_cmd_vel": True}))
@@ -316,7 +320,6 @@ def test_real_amcl_takes_two_robots_through_a_door(
     probe.until(lambda: "moving, stopped" in probe.summaries()["coverage_planner"], relay)
     probe.call(Trigger, "coverage_planner/resume", Trigger.Request())
     probe.until(lambda: "settled" in probe.summaries()["coverage_planner"], relay)
-    assert "did not arrive" not in probe.summaries()["coverage_planner"]
 
     free = load_scenario(LAB).field.region
     ends = []
@@ -324,10 +327,14 @@ def test_real_amcl_takes_two_robots_through_a_door(
         truth = probe.heard[f"{name}/true_pose"]
         track = np.array([stamped_pose_from_ros(message)[1][:2] for message in truth])
         clearance = shapely.LineString(track).distance(free.boundary) - body["robot.radius"]
-        amcl = errors_of(probe.heard[f"{name}/amcl_pose"], truth)
+        fixes = probe.heard[f"{name}/amcl_pose"]
+        amcl = errors_of(fixes, truth)
         own = errors_of(probe.heard[f"{name}/pose"], truth)
         print(f"{name}: AMCL off by {np.median(amcl):.3f} m, at worst {amcl.max():.3f} m;")
+        spread = [max(0, *fix.pose.covariance[[0, 7]]) ** 0.5 for fix in fixes]
+        print(f"its own sigma {np.median(spread):.3f} m, and at first {spread[0]:.3f} m;")
         print(f"the robot's pose at worst {own.max():.3f} m; clearance {clearance:.3f} m")
-        assert clearance > 0.001 and amcl.max() < 0.15
+        assert clearance > 0.001 and amcl.max() < 0.15 and spread[0] > 0.01
         ends.append(track[-1, 0])
+    assert "did not arrive" not in probe.summaries()["coverage_planner"]
     assert min(ends) < 4 < max(ends)

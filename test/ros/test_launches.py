@@ -162,7 +162,7 @@ def test_amcl_gets_the_drivers_frames_a_map_and_the_start(line_up, profile, odom
     assert (values["odom_frame_id"], values["base_frame_id"]) == (odom, base)
     assert (amcl.remappings["/tf"], amcl.remappings["/tf_static"]) == (tf, f"{tf}_static")
     assert (values["initial_pose.x"], values["initial_pose.y"]) == (1.5, 1.5)
-    assert values["set_initial_pose"] is True and values["max_beams"] == 7
+    assert values["max_beams"] == 7
     assert repr(values["sigma_hit"]) == "1.0"
     map_file = nodes["/lab/robot_1/map_server"].parameters["yaml_filename"]
     assert map_file in [str(lineup.scratch / name) for name in lineup.files]

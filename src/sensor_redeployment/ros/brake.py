@@ -8,7 +8,7 @@ from rclpy.node import Node
 
 from ..mission.wheels import STOP
 from .conversions import command_to_ros
-from .processes import Process, full_name
+from .processes import Process
 from .topics import outbox
 
 _PERIOD = 0.05  # s between zeros
@@ -18,12 +18,9 @@ _PATIENCE = 3.0  # s to find the base in
 
 def brake(node: Node, robot: Process) -> bool:
     """Send zeros in the robot's place, and cancel Nav2's goals. Tell whether a base listened."""
-    topic = robot.remappings.get("cmd_vel", "cmd_vel")
-    topic = topic if topic.startswith("/") else full_name(robot.namespace, topic)
     stamped = bool(robot.parameters.get("stamped_cmd_vel"))
-    cmd_vel = outbox(node, TwistStamped if stamped else Twist, topic)
-    action = full_name(robot.namespace, "navigate_to_pose/_action/cancel_goal")
-    cancel = node.create_client(CancelGoal, action)
+    cmd_vel = outbox(node, TwistStamped if stamped else Twist, robot.topic("cmd_vel"))
+    cancel = node.create_client(CancelGoal, robot.topic("navigate_to_pose/_action/cancel_goal"))
 
     heard = False
     end = time.monotonic() + _PATIENCE

@@ -4,6 +4,7 @@ import atexit
 import shutil
 import sys
 import tempfile
+import threading
 import uuid
 from functools import partial
 from pathlib import Path
@@ -19,6 +20,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from ..formats.atomic import write_together
 from ..model import RunError
+from .amcl_start import give_start_pose
 from .brake import brake
 from .lineup import Launch, Lineup
 from .preflight import check_alone, check_lineup
@@ -83,6 +85,8 @@ class _Run:
             enable_rosout=False,
             start_parameter_services=False,
         )
+        self._ended = threading.Event()
+        self._threads: list[threading.Thread] = []
         atexit.register(self._leave_graph)
 
     def actions(self, context: LaunchContext) -> list[Action]:
@@ -96,6 +100,12 @@ class _Run:
         nodes = [process for process in lineup.processes if process.package]
         parameters = {_file_of(node): parameter_text(node.parameters) for node in nodes}
         write_together(lineup.scratch, {**lineup.files, **parameters})
+        for process in nodes:
+            if process.label == "amcl" and not process.parameters.get("set_initial_pose"):
+                given = self._node, process, self._ended
+                thread = threading.Thread(target=give_start_pose, args=given, daemon=True)
+                thread.start()
+                self._threads.append(thread)
         return [self._action(process, _prefix(context)) for process in lineup.processes]
 
     def _action(self, process: Process, prefix: str | None) -> Action:
@@ -134,6 +144,9 @@ class _Run:
         raise RunError(f"{process.name} {how}, so the whole launch ends")
 
     def _leave_graph(self) -> None:
+        self._ended.set()
+        for thread in self._threads:
+            thread.join()
         if self._context.ok():
             self._node.destroy_node()
             self._context.shutdown()

@@ -47,6 +47,11 @@ class Process:
         own = self.label or NODE_NAMES.get(self.executable, self.executable)
         return full_name(self.namespace, own)
 
+    def topic(self, name: str) -> str:
+        """Return the full name that a topic or service of the node has, once it is remapped."""
+        name = self.remappings.get(name, name)
+        return name if name.startswith("/") else full_name(self.namespace, name)
+
 
 def full_name(*parts: str) -> str:
     """Join namespaces and a name, any of which may be empty, into one absolute name."""

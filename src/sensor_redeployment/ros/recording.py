@@ -6,7 +6,7 @@ import time
 from ..formats.folders import results_folder
 from .launch_arguments import flag
 from .lineup import Lineup
-from .processes import Process, full_name
+from .processes import Process
 
 _GLOBAL = "/(clock|diagnostics|rosout|tf|tf_static)"
 # One level only, which leaves out the pictures that a camera publishes in a namespace of its own.
@@ -27,10 +27,7 @@ def record_fleet(lineup: Lineup, with_drivers: bool) -> None:
 
 def record_robot(lineup: Lineup, robot: Process) -> None:
     """Record one robot and its driver, if the launch is asked to."""
-    remapped = [
-        topic if topic.startswith("/") else full_name(robot.namespace, topic)
-        for topic in robot.remappings.values()
-    ]
+    remapped = map(robot.topic, robot.remappings)
     patterns = [f"{robot.namespace}/{_ANY}", *map(re.escape, remapped)]
     _record(lineup, f"bag_{robot.namespace.rpartition('/')[2]}", patterns)
 
