@@ -76,6 +76,8 @@ def run(arguments: argparse.Namespace) -> int:
     renamed = [pair for pair in zip(fleet.labels, fleet.ids, strict=True) if pair[0] != pair[1]]
     if renamed:
         print(f"Names in ROS: {named([f'{label} is {name}' for label, name in renamed], 50)}")
+    if scenario.survey:
+        print(scenario.survey.summary())
     for warning in (*scenario.warnings, *fleet_warnings(scenario)):
         print(f"Warning: {warning}")
     print("The scenario is valid.")

@@ -10,6 +10,7 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
 from ..model import Floats
+from ..model.arrays import unit_vectors
 from .conversions import MAP
 
 
@@ -27,7 +28,9 @@ def ramp(colours: Sequence[str], shares: Floats) -> Floats:
 
 def lines(name: str, segments: Floats, width: float, colour: Floats, index: int = 0) -> Marker:
     """Draw (K, 2, 2) segments."""
-    return _marker(name, index, Marker.LINE_LIST, segments, width, colour)
+    marker = _marker(name, index, Marker.LINE_LIST, segments, width, colour)
+    marker.pose.position.z = 2 * float(width)  # above the grids
+    return marker
 
 
 def balls(name: str, centres: Floats, diameter: float, colours: Floats) -> Marker:
@@ -39,20 +42,31 @@ def floor(name: str, bounds: ArrayLike, colour: Floats) -> Marker:
     """Lay a slab just under the box of west, south, east and north."""
     low, high = np.reshape(bounds, (2, 2)).astype(float)
     marker = _marker(name, 0, Marker.CUBE, np.zeros((0, 2)), 0.01, colour)
-    marker.action, marker.pose.position.z = Marker.ADD, -0.02
+    marker.action, marker.pose.position.z = Marker.ADD, -0.1
     marker.scale.x, marker.scale.y = (high - low).tolist()
     marker.pose.position.x, marker.pose.position.y = ((low + high) / 2).tolist()
     return marker
 
 
-def label(name: str, index: int, text: str, place: ArrayLike, height: float) -> Marker:
-    """Write text that faces the viewer."""
-    marker = _marker(name, index, Marker.TEXT_VIEW_FACING, np.zeros((0, 2)), height, np.ones(4))
-    marker.action, marker.text = Marker.ADD, text
-    marker.scale = Vector3(z=float(height))
+def label(
+    name: str, index: int, text: str, place: ArrayLike, height: float, colour: Floats
+) -> Marker:
+    """Write text that faces the viewer. An empty text deletes its forerunner."""
+    marker = _marker(name, index, Marker.TEXT_VIEW_FACING, np.zeros((0, 2)), height, colour)
+    marker.action = Marker.ADD if text else Marker.DELETE
+    marker.text = text
+    # rviz2 takes the width of a space from x, and would otherwise make it about a metre.
+    marker.scale = Vector3(x=0.35 * float(height), z=float(height))
     marker.pose.position.x, marker.pose.position.y = np.asarray(place, dtype=float).tolist()
-    marker.pose.position.z = float(height)
+    marker.pose.position.z = 3 * float(height)
     return marker
+
+
+def arrows(starts: Floats, headings: Floats, length: float) -> Floats:
+    """Return the (3N, 2, 2) segments of an arrow from each start."""
+    tips = starts + length * unit_vectors(headings)
+    barbs = [tips - 0.35 * length * unit_vectors(headings + turn) for turn in (-0.5, 0.5)]
+    return np.concatenate([np.stack([tips, ends], axis=1) for ends in (starts, *barbs)])
 
 
 def circles(centres: Floats, radii: ArrayLike, quarter: int = 6) -> ArrayLike:
