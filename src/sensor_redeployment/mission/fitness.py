@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 
 from ..model import Body, Floats, Imperfections, Scenario
+from .causes import cure_for
 from .conditions import KNOWN_ARRIVAL
 from .drift import SIGMAS, Drift, deviation
 from .leeway import LEVELS, has_way, levels_for
-from .marshal import CURE
 from .roster import Roster
 from .status import RobotStatus
 
@@ -39,11 +39,7 @@ def _problems(scenario: Scenario, status: RobotStatus, start: Floats, goal: Floa
     places = shapely.get_coordinates(shapely.line_interpolate_point(line, along))
     growth = _growth(scenario.imperfections or Imperfections(), status, places, body)
     source = "the lidar" if status.matched else status.source
-    cure = CURE
-    if status.source in ("amcl", "tf", "map_odom") and not status.lidar:
-        cure = "publishing its scan would help"
-    elif status.matched or status.source != "odom":
-        cure = "a truer map or better localisation would help"
+    cure = cure_for(status)
     found = []
     levels = levels_for(status.berth + growth, body)
     # The way on has to be open from each place, to a body as wide as it has become by then.

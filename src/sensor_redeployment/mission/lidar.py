@@ -109,7 +109,7 @@ class Lidar:
         distance = lengths(echoes)
         foreign = distance > 0.9 * self._body.radius  # the rest are the robot's own posts
         self._echoes = placed(reading, echoes[foreign & (distance < self._horizon)])
-        if abs(localiser.turn_rate) > _BLUR or 0 <= now - self._judged < _SHORTEST_PERIOD:
+        if abs(localiser.leaps.turn_rate) > _BLUR or 0 <= now - self._judged < _SHORTEST_PERIOD:
             return
         self._judged = now
         if self._use == "localise":

@@ -9,16 +9,13 @@ import numpy as np
 from ..model import Floats, Imperfections
 from .clocks import Lag
 from .drift import SIGMAS, Drift, deviation
+from .leaps import BLIND, Leaps
 from .matching import Match
 from .poses import ORIGIN, Pose, compose, invert, turn_between
 
 PoseSource = Literal["odom", "amcl", "mocap", "map_odom", "tf"]
 
 _UNFIXED = 1.5  # m without a fix after which AMCL counts as gone; by default it speaks every 0.25
-_SLACK = 0.16  # m by which readings may outrun the robot's top speed
-_TURN_SLACK = 0.2  # rad by which they may stray from the last turn rate
-_TURN_ACCELERATION = 10.0  # rad/s² that no base exceeds for long
-_BLIND = 1.5  # s for which a robot can still roll once its readings have stopped
 _OLD_FIX = 0.5  # s before the first reading at which a fix is too old to be tied to it
 _SINCE_OLD_FIX = np.diag(np.square([0.125, 0.125, 0.1]))  # half of AMCL's steps between fixes
 _LEAST_FIX = np.diag(np.square([0.01, 0.01, 0.01]))  # particles can collapse to a point
@@ -53,11 +50,9 @@ class Localiser:
         self.stamp = -math.inf  # s on our clock, when the last good reading was taken
         self.reading: Pose | None = None  # with the jumps of odometry taken out
         self.unused = False  # set by a new reading, and cleared by whoever acts on it
-        self.jumped = False
+        self.leaps = Leaps(max_speed)
         self.lag = Lag(old=0.3)
-        self.turn_rate = 0.0  # rad/s between the last two readings
         self._start = start
-        self._max_speed = max_speed
         self._errors = errors or Imperfections()
         self._drift = Drift(self._errors)
         self._frame: Pose | None = ORIGIN if self.in_map else None
@@ -66,9 +61,6 @@ class Localiser:
         self._readings: deque[tuple[float, Pose]] = deque(maxlen=200)  # by the source's clock
         self._heard = -math.inf
         self._refusal = ""  # why the last reading was refused
-        self._leap_fault = ""
-        self._refused = ORIGIN  # the last reading that was refused for a leap
-        self._frozen = 0.0  # s for which readings have repeated to the last digit
         self._doubt = ""  # why the pose waits for a fix or a scan to confirm it
         self._notice = "", -math.inf
         self._stated = 0.0  # m, the deviation that a reading in the map came with
@@ -117,6 +109,11 @@ class Localiser:
         return self.stamp - self._matched < _MATCH_LIFE
 
     @property
+    def jumped(self) -> bool:
+        """Tell whether the readings have leapt, and the pose has not been found again."""
+        return bool(self.leaps.fault) or self._doubt == _ODOMETRY_JUMPED
+
+    @property
     def misled(self) -> bool:
         """Tell whether readings or fixes have just contradicted the pose."""
         return self.jumped or self._suspected < math.inf
@@ -130,10 +127,8 @@ class Localiser:
     @property
     def fault(self) -> str:
         """Say why the pose cannot be trusted, however fresh it is, or nothing."""
-        if self.jumped and self.in_map:
-            return self._leap_fault
-        if self._refusal or self._doubt:
-            return self._refusal or self._doubt
+        if fault := self.leaps.fault or self._refusal or self._doubt:
+            return fault
         if self.source in ("amcl", "tf") and self._unfixed > _UNFIXED:
             who = "AMCL" if self.source == "amcl" else "tf"
             return f"{who} has been silent for over {_UNFIXED:g} m of driving"
@@ -159,18 +154,17 @@ class Localiser:
         if self._mend is not ORIGIN:
             reading = compose(self._mend, reading)
         if self.reading is not None and self._readings and now >= self._heard:
-            seconds = max(taken - self.stamp, min(stamp - self._readings[-1][0], _BLIND), 0.0)
+            seconds = max(taken - self.stamp, min(stamp - self._readings[-1][0], BLIND), 0.0)
             if self.in_map:
-                if not self._follows_on(self.reading, reading, seconds):
+                if not self.leaps.follows_on(self.reading, reading, seconds):
                     return
-            elif self._is_leap(self.reading, reading, seconds):
+            elif self.leaps.is_leap(self.reading, reading, seconds):
                 reading = self._bridge(self.reading, reading, seconds)
             else:
                 self._follow_odometry(self.reading, reading, seconds)
             if seconds > 0.005:
-                self.turn_rate = turn_between(self.reading, reading) / seconds
-        self.jumped &= not self.in_map
-        self._refusal = ""
+                self.leaps.turn_rate = turn_between(self.reading, reading) / seconds
+        self.leaps.fault = self._refusal = ""
         self._heard = now
         self._stated = stated if math.isfinite(stated) else 0.0
         self.stamp = taken
@@ -237,43 +231,10 @@ class Localiser:
         self._suspected = math.inf
         self._readings.clear()
 
-    def _is_leap(self, last: Pose, reading: Pose, seconds: float) -> bool:
-        """Tell whether no base could have made this step."""
-        if math.dist(reading[:2], last[:2]) > _SLACK + self._max_speed * min(seconds, _BLIND):
-            return True
-        turn = turn_between(last, reading)
-        # A base may hold its turn rate or lose it, but it cannot gain much at once.
-        surprise = min(abs(turn - self.turn_rate * seconds), abs(turn))
-        return surprise > _TURN_SLACK + _TURN_ACCELERATION * seconds**2 / 2 + 0.5 * seconds
-
-    def _follows_on(self, last: Pose, reading: Pose, seconds: float) -> bool:
-        """Tell whether a reading in the map can be the robot's, and note the fault if not."""
-        # A frozen pose hides a drive, which shows all at once when it thaws.
-        unseen = seconds + self._frozen
-        self._frozen = unseen if reading == last else 0.0
-        if self.jumped:
-            # Time heals no mix-up: the readings have to leap back to where the robot was.
-            back = self._is_leap(self._refused, reading, 0.0)
-            self._refused = reading
-            return back and not self._is_leap(last, reading, unseen)
-        if not self._is_leap(last, reading, unseen):
-            return True
-        metres = math.dist(last[:2], reading[:2])
-        degrees = abs(math.degrees(turn_between(last, reading)))
-        self._leap_fault = (
-            f"the pose jumped by {metres:.2f} m and {degrees:.0f}°, as when markers are mixed up; "
-            "if the new pose is right, restart this node"
-        )
-        self._refused = reading
-        self.jumped = True
-        return False
-
     def _bridge(self, last: Pose, reading: Pose, seconds: float) -> Pose:
         """Go on from the last good reading, unsure by all that the robot may have done since."""
         self._mend = compose(compose(last, invert(reading)), self._mend)
-        rolled = min(self._max_speed, 2.0) * min(seconds, _BLIND)
-        self._drift.widen(rolled, min(2 * seconds, 0.5))
-        self.jumped = True
+        self._drift.widen(min(self.leaps.roll(seconds), 3.0), min(2 * seconds, 0.5))
         self._doubt = _ODOMETRY_JUMPED
         return last
 
@@ -346,7 +307,6 @@ class Localiser:
         if self._doubt == _ODOMETRY_JUMPED:
             self._note("odometry jumped, and the pose has been found again")
         self._doubt = ""
-        self.jumped = False
 
     def _note(self, text: str) -> None:
         self._notice = text, self.stamp

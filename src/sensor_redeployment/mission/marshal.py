@@ -10,12 +10,12 @@ from ..model.arrays import lengths
 from ..motion.coordinator import Coordinator
 from ..motion.permit import Permit
 from ..motion.spacing import separate_goals
+from .causes import CURE
 from .conditions import KNOWN_ARRIVAL, NOTHING, Conditions
 from .facing import Facing
 from .leeway import SMALL, Leeway, choose_leeway, has_way, levels_for, without
 
 CLUTTERED = "something that is not on the map bars its way or its goal"
-CURE = "a lidar, AMCL or motion capture would help"
 
 _HYSTERESIS = 1.25  # times its berth that must fit a lower level, before a robot gets it
 _PATIENCE = 20.0  # s for which the fleet waits for a thing to go
@@ -99,7 +99,7 @@ class Marshal:
             for robot in np.flatnonzero(self._coordinator.given_up).tolist():
                 causes[robot] += f", with the room that unsure poses take; {CURE}"
         causes |= self._held
-        tolerances = self.tolerances
+        tolerances = np.ceil(10 * self.tolerances) / 10
         for robot in np.flatnonzero(self._coordinator.arrived & ~self.arrived).tolist():
             causes[robot] = (
                 f"parked, but only known to be within {tolerances[robot]:.1f} m of its goal"

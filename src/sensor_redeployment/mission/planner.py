@@ -14,6 +14,7 @@ import shapely
 from ..model import Bools, Floats, InputError, Plan, RunError, Scenario, Spot
 from ..model.errors import named
 from .attendance import GRACE, Attendance
+from .causes import cause_of, clutter_notices
 from .dispatcher import Dispatcher
 from .healing import heal
 from .marshal import Marshal
@@ -31,7 +32,6 @@ Submit = Callable[[Work], "Future[Plan | None]"]  # starts on a plan, and drops 
 SPOT_WEIGHT = 10.0  # a clicked spot's height, in mean importances
 
 _DESERTED = 60.0  # s without any robot, after which an unfinished mission has failed
-_LATE = 0.3  # s of a permit's life lost on the way, at which a robot can hardly drive
 
 
 class PlannerMission:
@@ -164,33 +164,21 @@ class PlannerMission:
         arrived = self._arrived
         causes = {}
         for index in np.flatnonzero(fleet.mobile & ~self._dead).tolist():
-            status = roster.statuses[index]
-            if status.fault:
-                cause = status.fault
-            elif self._asleep[index] and not present[index]:
-                cause = "" if arrived[index] else "it is asleep"
-            elif not present[index]:
-                cause = (
-                    "no fresh pose comes from it" if roster.seen[index] else "it has not appeared"
-                )
-            elif not self._attendance.members[index] and self.phase != "waiting":
-                cause = "it has dropped out again and again, and is left out until it is steady"
-            elif not arrived[index] and (status.permit_age or 0.0) > _LATE:
-                cause = "its permits arrive too late: the network is too slow"
-            else:
-                found = guided.get(index, ""), status.hindrance
-                cause = "; ".join(filter(None, found))
+            cause = cause_of(
+                roster.statuses[index],
+                seen=roster.seen[index],
+                fresh=present[index] or self._asleep[index],
+                left_out=not self._attendance.members[index] and self.phase != "waiting",
+                arrived=arrived[index],
+                guided=guided.get(index, ""),
+            )
             if cause:
                 causes[fleet.ids[index]] = cause
         return causes
 
     def notices(self) -> list[str]:
         """Name what the lidars see for now, and the scenario lacks."""
-        if self.sightings.shape.is_empty:
-            return []
-        centres = shapely.get_coordinates(shapely.centroid(shapely.get_parts(self.sightings.shape)))
-        places = named([f"({x:.1f}, {y:.1f})" for x, y in centres.tolist()], 4)
-        return [f"something that is not on the map is at {places}"]
+        return clutter_notices(self.sightings.shape)
 
     def state(self) -> PlannerState:
         """Sum the mission up for the sink and for diagnostics."""

@@ -40,7 +40,8 @@ class DriveLink:
     def read(self, now: float) -> None:
         """Hand on what has come."""
         self._poses.read(now)
-        if (message := self._orders.take()) is not None:
+        # Commands that nobody hears yet would look like wheels that are blocked.
+        if (message := self._orders.take()) is not None and self._reaches_base():
             self._mission.obey(now, *convert.order_from_ros(message))
         for goal in self._goals:
             goal.header.frame_id = self._map_frame
@@ -79,6 +80,9 @@ class DriveLink:
         if self._leash and self._leash.nav2_runs != self._nav2:
             found.append(_NO_NAV2 if self._nav2 else _STRAY_NAV2)
         return found
+
+    def _reaches_base(self) -> bool:
+        return self._nav2 or self._cmd_vel.get_subscription_count() > 0
 
     def _send(self, now: float, command: Command) -> None:
         self._cmd_vel.publish(convert.command_to_ros(now, command, self._stamped))
