@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from geometry_msgs.msg import PointStamped, PoseStamped
 from std_srvs.srv import Trigger
-from visualization_msgs.msg import MarkerArray
 
 from ..algorithms.registry import settings_of, shared_settings
 from ..algorithms.settings import setting
@@ -19,9 +18,9 @@ from ..mission.state import PlannerState, SinkState
 from ..mission.worker import Worker
 from ..model.errors import named
 from .conversions import order_to_ros, stamped_pose_to_ros
+from .display import Display
 from .fleet_inbox import FleetInbox
 from .loop import Every, Health, LoopNode
-from .markers import planner_markers
 from .parameters import Parameters
 from .scenario_parameters import BaseStationParameters, mapping_of
 from .state_topics import StateInbox, StateOutbox
@@ -71,11 +70,11 @@ class PlannerNode(LoopNode):
         }
         self._clicks = Inbox(self, PointStamped, "clicked_point", RELIABLE)
         self._sink, self._state = StateInbox(self, SinkState), StateOutbox(self, PlannerState)
-        self._markers = outbox(self, MarkerArray, "~/markers", LATCHED)
+        self._display = Display(self, self._mission)
         self._offer("~/replan", self._replan, "planning again")
         self._offer("~/stop", self._mission.stop, "stopped")
         self._offer("~/resume", self._mission.resume, "resumed")
-        self._stepping, self._drawing, self._keeping = Every(PERIOD), Every(0.5), Every(5.0)
+        self._stepping = Every(PERIOD)
         self._sent_goals = np.full((len(names), 2), np.nan)
         self._driving: set[int] = set()
         self._born = time.monotonic()
@@ -99,9 +98,7 @@ class PlannerNode(LoopNode):
         self._send_orders(now, orders)
         self._state.offer(mission.state())
         self.hurry = not mission.idle
-        watched = self._markers.get_subscription_count() > 0
-        if (self._drawing if watched else self._keeping).due():
-            self._markers.publish(planner_markers(mission))
+        self._display.show(now)
 
     def health(self, now: float) -> list[Health]:
         """Describe the redeployment."""
