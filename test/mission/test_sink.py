@@ -13,7 +13,7 @@ from sensor_redeployment.mission.state import (
     state_from_json,
     state_to_json,
 )
-from sensor_redeployment.model import Body, Healing, Plan
+from sensor_redeployment.model import Body, Healing, Plan, Traffic
 
 # A chain. Each sensor sees 4 pixels, so the near one sends 8 messages and receives 4: 5 J a round.
 CHAIN = scenario_of(
@@ -86,3 +86,37 @@ def test_contacts_are_counted_from_the_poses_whatever_their_order_of_arrival():
             sink.recorder.add(index, t, (start + speed * t, 1.0 + 0.2 * index, 0.0), busy=True)
     safety = sink.recorder.safety()
     assert (safety["collisions"], safety["least_clearance"]) == (1, pytest.approx(-0.1))
+
+
+def timed(**fleet):
+    """Either sensor hears the sink and sees enough. A round awake takes 1 J, and 0.5 J to send."""
+    traffic = Traffic("sensor", period=1.0, min_coverage=0.01)
+    fleet = replace(CHAIN.fleet, idle_power=1.0, **fleet)
+    scenario = replace(CHAIN, fleet=fleet, traffic=traffic, radio=replace(CHAIN.radio, range=9))
+    return SinkMission(scenario, rounds_per_second=10), fresh()[1]
+
+
+def test_the_sink_charges_the_time_that_the_fleet_took_to_settle():
+    sink, batteries = timed()
+    play(sink, batteries, range(1, 53), planner=replace(SETTLED, phase="moving"))
+    play(sink, batteries, range(53, 100))
+    metrics = debrief(sink).metrics
+    assert (metrics["waiting_energy"], metrics["lifetime_rounds"]) == (2 * 53, 300)
+    assert [battery.energy for battery in batteries] == pytest.approx([0, 0], abs=1e-9)
+
+
+def test_a_robot_that_sleeps_may_be_silent_and_is_told_its_turn():
+    sink, batteries = timed(sleep_power=0.0)
+    play(sink, batteries, range(1, 3))
+    [sleeper] = np.flatnonzero(~sink.awake)
+    assert sink.state().asleep == (f"robot_{sleeper}",)
+    assert sink.timetable()[sleeper].tolist() == [[334, 668]]
+    for now in range(3, 30):  # only the other is heard
+        sink.follow_clock(now)
+        sink.hear_pose(1 - sleeper, now, now, (*CHAIN.fleet.positions[1 - sleeper], 0.0))
+        sink.step()
+    assert (sink.phase, sink.state().rounds) == ("traffic", 280)
+    play(sink, batteries, range(30, 40))
+    assert sink.awake.tolist() == [sleeper == 0, sleeper == 1]
+    play(sink, batteries, range(40, 80))
+    assert sink.awake.all() and debrief(sink).metrics["lifetime_rounds"] == 668

@@ -34,6 +34,7 @@ _ROWS = {  # metric: label and number format; a row is shown if the result has i
     "delivered_coverage_median": ("Shadowing: delivered, median", ".1%"),
     "delivered_coverage_worst_tenth": ("Shadowing: delivered, worst tenth", ".1%"),
     "delivery_share_median": ("Shadowing: messages, median", ".1%"),
+    "blind_delivery_share": ("Shadowing: messages, on fixed routes", ".1%"),
     "cut_off": ("Sensors cut off", ",.0f"),
     "service_seconds": ("Service life", _TIME),
     "service_rounds": ("Service life (rounds)", ",.0f"),

@@ -8,6 +8,7 @@ from ..model import Floats, Scenario
 from ..network.deaths import death_rounds
 from ..network.forecast import forecast
 from ..network.lifetime import Lifetime
+from ..network.surest import blind_delivery
 
 
 def radio_metrics(
@@ -29,6 +30,7 @@ def radio_metrics(
         metrics["delivery_share"] = life.delivery
     if radio.shadowing:
         metrics |= forecast_metrics(scenario, positions, life)
+        metrics["blind_delivery_share"] = blind_delivery(scenario, positions, life.routes)
     if survey := scenario.survey:
         metrics |= survey.metrics()
     return metrics

@@ -56,6 +56,12 @@ class _Line(NamedTuple):
     def level(self, links: Measurements) -> Floats:
         return _terms(links) @ np.array(self[:3])
 
+    def mean_above(self, floor: float, links: Measurements) -> Floats:
+        """Return the mean level of those links that are lucky enough to reach `floor`."""
+        level = self.level(links)
+        above = (level - floor) / self.sigma
+        return level + self.sigma * np.exp(-(above**2) / 2 - log_ndtr(above)) / np.sqrt(2 * np.pi)
+
 
 def fit_survey(links: Measurements, sensitivity: float, exponent: float) -> Survey:
     """Fit the links. `sensitivity` stands in for missing deliveries, `exponent` for RSSI."""
@@ -70,7 +76,7 @@ def fit_survey(links: Measurements, sensitivity: float, exponent: float) -> Surv
         _, part, signal = _fit(links.select(~held_out), sensitivity, exponent, strict=False)
         foretold[held_out] = part.level(links.select(held_out))
         if signal:
-            rssi[held_out] = signal.level(links.select(held_out))
+            rssi[held_out] = signal.mean_above(_floor(links), links.select(held_out))
     errors = (rssi - links.rssi)[np.isfinite(links.rssi) & np.isfinite(rssi)]
     decades = np.log10(np.maximum(links.distance, _NEAREST))
     classes = np.digitize(decades, np.linspace(decades.min(), decades.max(), _CLASSES + 1)[1:-1])
@@ -119,6 +125,8 @@ def _fit(
         falling = True
     if not strict:
         return fitted, margin, signal
+    if signal and not _weakens(links):
+        falling = False
     if not (falling and exponent > 0) or margin.at_metre / (10 * exponent) > 8:
         raise InputError("its links do not get worse with distance; measure near and far ones")
     fitted["range"] = 10 ** (margin.at_metre / (10 * exponent))
@@ -133,11 +141,24 @@ def _shows_the_edge(links: Measurements, fewest: int) -> bool:
     return bool(min((links.delivery >= 0.5).sum(), (links.delivery < 0.5).sum()) >= fewest)
 
 
+def _weakens(links: Measurements) -> bool:
+    """Tell whether the RSSI falls with distance by more than chance would have it."""
+    heard = links.select(np.isfinite(links.rssi))
+    if not (np.ptp(heard.rssi) and np.ptp(heard.distance)):
+        return False
+    correlation = np.corrcoef(np.log(heard.distance), heard.rssi)[0, 1]
+    return bool(correlation < -1 / np.sqrt(len(heard.rssi)))
+
+
+def _floor(links: Measurements) -> float:
+    return float(links.rssi[np.isfinite(links.rssi)].min())
+
+
 def _signal_line(links: Measurements) -> _Line:
     """Fit the RSSI, in dBm."""
     unheard = np.isneginf(links.rssi) | (np.isnan(links.rssi) & (links.delivery == 0))
     known = links.select(unheard | np.isfinite(links.rssi))
-    floor = links.rssi[np.isfinite(links.rssi)].min()
+    floor = _floor(links)
     if not unheard.any():  # a table of the links that were heard has been cut off at the floor
         return _regress(known, known.rssi, known.rssi, cut_at=floor)
     # Radios report their lowest reading for anything weaker too.

@@ -30,6 +30,7 @@ _FEWEST_SEARCHES = 8
 _PATIENCE = 20  # searches in a row that may fail to lengthen the schedule
 _SMOOTHING = 0.5  # weight of the earlier prices, as duals alone swing from one sensor to another
 _LEAST_PRICE = 0.02  # of the mean: even a sensor with joules to spare is better left asleep
+_SPARING = 1e-3  # the weight of the joules spent, beside the rounds
 _KEPT = 3  # of the cheapest covers that a search meets
 _LITTLE_TRAFFIC = 0.1  # of what standing takes
 _SLACK = 1 + 1e-13  # a battery that holds a whole number of rounds lasts them all
@@ -192,7 +193,9 @@ class _Program:
         loads = np.column_stack([column.load for column in self._columns])
         unit = loads.max(axis=0).min()  # the longest single turn lasts 1 / unit rounds
         scaled = np.minimum(loads / unit, 1e9)
-        solution = linprog(-np.ones(loads.shape[1]), A_ub=scaled, b_ub=np.ones(len(loads)))
+        # Of equally long schedules take the thriftiest, as what is left may serve afterwards.
+        worth = 1 - _SPARING * scaled.mean(axis=0).clip(max=1.0)
+        solution = linprog(-worth, A_ub=scaled, b_ub=np.ones(len(loads)))
         return np.maximum(solution.x, 0.0) / unit, -solution.ineqlin.marginals
 
     def _in_whole_rounds(self, lengths: Floats) -> list[Turn]:

@@ -5,9 +5,10 @@ from scipy.sparse import csr_matrix, identity
 from scipy.sparse.linalg import spsolve
 from scipy.special import ndtr
 
-from ..model import Floats, Radio
+from ..model import Floats, Radio, Scenario
+from ..model.arrays import lengths
 from .links import SINK
-from .routes import Routes
+from .routes import Routes, link_ends
 from .sources import Sources
 
 _HOP_RISK = 1e-4  # counted against every hop, so that the fewest win among sure links
@@ -43,3 +44,23 @@ def surest_routes(sources: Sources) -> Routes:
     sent = np.atleast_1d(spsolve(identity(count, format="csr") - handing, sources.messages))
     busy = np.flatnonzero(sent > 0)
     return sources.thinned(Routes(busy, onward[busy], sent[busy]))
+
+
+def blind_delivery(scenario: Scenario, positions: Floats, routes: Routes) -> float:
+    """Return the share of the messages expected to arrive, if routes are kept whatever the luck."""
+    senders, receivers, messages = routes
+    if not len(senders):
+        return 0.0
+    count = len(positions)
+    starts, ends = link_ends(scenario, positions, routes).transpose(1, 0, 2)
+    margin = np.maximum(scenario.links.margin(starts, ends), 0.0)
+    relayed = receivers != SINK
+    sent = np.bincount(senders, messages, count)
+    arriving = messages * scenario.radio.hop(lengths(ends - starts), margin).delivery
+    made = sent - np.bincount(receivers[relayed], arriving[relayed], count)
+    # A sensor's chance to reach a sink is the mean, over its links, of theirs times the next one's.
+    chance = messages / sent[senders] * expected_delivery(scenario.radio, margin)
+    onward = csr_matrix((chance[relayed], (senders[relayed], receivers[relayed])), (count, count))
+    direct = np.bincount(senders[~relayed], chance[~relayed], count)
+    reaches = np.atleast_1d(spsolve(identity(count, format="csr") - onward, direct))
+    return float(np.clip(made @ reaches / made.sum(), 0.0, 1.0))
