@@ -144,6 +144,8 @@ def test_gazebo_is_not_held_to_a_version_and_only_a_window_may_be_closed(line_up
     assert not any("--force-version" in process.arguments for process in lineup.processes)
     roles = {p.name: p.role for p in lineup.processes if p.role != "vital"}
     assert roles == {"gazebo_gui": "last", "rviz2": "optional"}
+    assert by_node(lineup)["/rviz2"].arguments == ("-d", str(lineup.scratch / "fleet.rviz"))
+    assert "Visualization Manager" in lineup.files["fleet.rviz"]
 
 
 @pytest.mark.parametrize(

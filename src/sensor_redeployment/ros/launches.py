@@ -1,6 +1,5 @@
 """What each of the four launch files takes and starts. Nothing here imports ROS."""
 
-from ..formats.bundled import share_path
 from ..formats.profile import load_profile
 from ..model import InputError
 from .amcl import add_amcl
@@ -17,7 +16,9 @@ from .launch_arguments import (
 from .lineup import Launch, Lineup
 from .processes import Process, base_station, builtin_simulation, simulated_fleet
 from .recording import record_fleet, record_robot
+from .view import view_of
 
+_VIEW = "fleet.rviz"
 _ROBOT_CHOICES: Declarations = {
     "pose_source": ("", "odom, amcl, tf, mocap or map_odom; empty takes the profile's"),
     "start_pose": ("", "'x y yaw' where the robot stands; empty takes the scenario's"),
@@ -79,7 +80,8 @@ def _robot(lineup: Lineup) -> None:
 
 def _add_rviz(lineup: Lineup, simulated: bool) -> None:
     if flag(lineup.arguments, "rviz"):
-        view = ("-d", str(share_path("config", "fleet.rviz")))
+        lineup.files[_VIEW] = view_of(lineup.scenario)
+        view = ("-d", str(lineup.scratch / _VIEW))
         time = {"use_sim_time": simulated}
         lineup.add(Process("rviz2", time, package="rviz2", arguments=view, role="optional"))
 
