@@ -10,6 +10,7 @@ from .mission.evaluation import evaluate
 from .mission.planning import make_plan
 from .mission.result import Result
 from .model import Scenario
+from .model.progress import stage
 
 
 def plan(
@@ -31,7 +32,10 @@ def plan(
     folder = None if out is None else Path(out).expanduser()
     if folder:
         check_writable(folder)
-    result = evaluate(scenario, make_plan(scenario))
+    with stage(0.0, 0.9, f"planning with {scenario.algorithm}"):
+        planned = make_plan(scenario)
+    with stage(0.9, 1.0, "playing the traffic"):
+        result = evaluate(scenario, planned)
     if folder:
         from .report.save import save_result
 

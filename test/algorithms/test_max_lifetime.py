@@ -14,11 +14,11 @@ from scipy.spatial.distance import pdist
 from builders import disk, rooms, scatter, scenario_of, square
 from sensor_redeployment import api
 from sensor_redeployment.algorithms.max_lifetime import matching, step
-from sensor_redeployment.algorithms.max_lifetime.layout import Problem
+from sensor_redeployment.algorithms.max_lifetime.gradients import directions_of, gradients_at
 from sensor_redeployment.algorithms.max_lifetime.polish import polish
-from sensor_redeployment.algorithms.max_lifetime.slopes import DIRECTIONS, slopes_at
+from sensor_redeployment.algorithms.max_lifetime.problem import Problem
 from sensor_redeployment.algorithms.registry import run_algorithm
-from sensor_redeployment.coverage.disks import weighted_coverage
+from sensor_redeployment.coverage.sensing import coverage_metrics
 from sensor_redeployment.mission.planning import make_plan
 from sensor_redeployment.model import Body, Field, Importance, InputError, Radio, Spot, Traffic
 from sensor_redeployment.network.ceiling import lifetime_ceiling
@@ -155,7 +155,7 @@ def test_an_important_corner_is_not_the_part_left_out():
     scenario = scenario_of(field, scatter(field, 16), 3, 8, sink=(2, 2))
     plan, life = planned(scenario, min_coverage=0.6)
     assert life.delivered_coverage >= 0.6
-    assert weighted_coverage(field, plan.goals, scenario.fleet.sensing_range) >= 0.6
+    assert coverage_metrics(scenario, plan.goals)["weighted_coverage"] >= 0.6
 
 
 def test_a_fine_grid_is_still_covered_to_the_pixel():
@@ -197,18 +197,29 @@ def test_it_is_never_worse_than_staying(seed, count, reporting, routing, move_co
 
 
 @pytest.mark.parametrize("reporting", ["nearest", "all"])
-def test_slopes_match_moving_each_sensor_and_counting_again(reporting):
+@pytest.mark.parametrize("walls, view", [("ignore", 2 * np.pi), ("block", 2.0)])
+def test_gradients_match_moving_each_sensor_and_counting_again(reporting, walls, view):
     field, ranges = rooms(), np.tile([2.0, 4.0], 5)
+    fleet = {"yaw": np.arange(10.0), "field_of_view": view}
     starts = scatter(field, 10)
-    problem = Problem(scenario_of(field, starts, ranges, traffic=Traffic(reporting)), 1, 99, 0)
-    slopes, before = slopes_at(problem, starts, ranges, 0.6), problem.sources(starts)
-    for column in range(40):
-        move = np.outer(np.arange(10) == column % 10, 0.6 * DIRECTIONS[column // 10])
-        ahead, back = problem.sources(starts + move), problem.sources(starts - move)
+    scenario = scenario_of(
+        field, starts, ranges, 99, fleet, traffic=Traffic(reporting), walls=walls
+    )
+    problem, directions = Problem(scenario, 1, 99, 0), directions_of(scenario.sensing)
+    layout = problem.assess(starts)
+    gradients, before = gradients_at(problem, layout, 0.6), layout.sources
+    for column in range(10 * len(directions)):
+        move = np.outer(np.arange(10) == column % 10, 0.6 * directions[column // 10])
+        ahead, back = (
+            problem.sources(starts + way[:, :2], fleet["yaw"] + way[:, 2] / ranges)
+            for way in (move, -move)
+        )
         change = (ahead.messages - back.messages) / 2
-        assert (slopes.messages[:, column].toarray().ravel() == change).all()
-        gain = min(ahead.coverage - before.coverage, (ahead.coverage - back.coverage) / 2)
-        assert slopes.coverage[0, column] == pytest.approx(gain, abs=1e-12)
+        assert (gradients.messages[:, column].toarray().ravel() == change).all()
+        [lines] = problem.scanlines
+        ahead, back, now = (lines.coverage(one.footprints) for one in (ahead, back, before))
+        gain = min(ahead - now, (ahead - back) / 2)
+        assert gradients.coverage[0, column] == pytest.approx(gain, abs=1e-11)
 
 
 @pytest.mark.parametrize("sector", [800, 15])
@@ -228,7 +239,7 @@ def test_matching_equals_brute_force_on_real_paths():
     scenario = scenario_of(field, starts, fleet={"move_cost": 0})
     table = scenario.roadmap.distances(starts, places)
     least = min(table[range(6), order].sum() for order in permutations(range(6)))
-    goals = matching.match(scenario, places, np.zeros(6))
+    goals = places[matching.match(scenario, places, np.zeros(6))]
     assert scenario.roadmap.distance(starts, goals).sum() == pytest.approx(least)
 
 
@@ -236,9 +247,9 @@ def test_matching_in_blocks_fills_every_place_at_little_extra_distance(monkeypat
     field = disk(10)
     starts, places = scatter(field, 200, seed=1), scatter(field, 200, seed=2) / 2
     scenario = scenario_of(field, starts)
-    exact = matching.match(scenario, places, np.zeros(200))
+    exact = places[matching.match(scenario, places, np.zeros(200))]
     monkeypatch.setattr(matching, "_BLOCK", 50)
-    goals = matching.match(scenario, places, np.zeros(200))
+    goals = places[matching.match(scenario, places, np.zeros(200))]
     assert sorted(map(tuple, goals)) == sorted(map(tuple, places))
     assert np.hypot(*(goals - starts).T).sum() < 1.05 * np.hypot(*(exact - starts).T).sum()
 

@@ -37,6 +37,12 @@ def reachable_space(scenario: Scenario) -> shapely.Geometry:
     return space
 
 
+def corners_of(scenario: Scenario, space: shapely.Geometry, rng: np.random.Generator) -> Floats:
+    """Return in random order the places in a space from which a robot looks round a corner."""
+    corners = scenario.roadmap.nearest(scenario.roadmap.corners)
+    return rng.permutation(corners[shapely.intersects_xy(space, *corners.T)])
+
+
 def viewing_places(scenario: Scenario, rng: np.random.Generator) -> Floats:
     """Return a lattice, and corners: a doorway sees two rooms only from within a hand's width."""
     space = reachable_space(scenario)
@@ -47,6 +53,5 @@ def viewing_places(scenario: Scenario, rng: np.random.Generator) -> Floats:
         int(_PLACES_PER_DISK * space.area / scenario.sensing.radii.min() ** 2) + 200,
     )
     lattice = hexagonal_lattice(space, np.sqrt(space.area / wanted), rng)
-    corners = scenario.roadmap.nearest(scenario.roadmap.corners)
-    corners = rng.permutation(corners[shapely.intersects_xy(space, *corners.T)])
+    corners = corners_of(scenario, space, rng)
     return np.vstack([lattice, corners[: wanted // 3], scenario.roadmap.nearest(scenario.sinks)])

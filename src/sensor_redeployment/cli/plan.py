@@ -2,8 +2,6 @@
 
 import argparse
 
-from rich.console import Console
-
 from ..api import plan
 from ..report.save import save_result
 from .options import (
@@ -13,6 +11,7 @@ from .options import (
     out_folder,
     scenario_from,
 )
+from .progress import showing_progress
 from .summary import print_summary
 
 
@@ -27,7 +26,7 @@ def run(arguments: argparse.Namespace) -> int:
     """Plan, write the result files, and print the before/after table."""
     scenario = scenario_from(arguments)
     folder = out_folder(arguments, scenario)
-    with Console(stderr=True).status(f"planning with {scenario.algorithm}"):
+    with showing_progress(f"planning with {scenario.algorithm}"):
         saved = save_result(plan(scenario), folder, arguments.figures)
     print_summary(saved)
     print(f"Report: {folder / 'report.html'}")

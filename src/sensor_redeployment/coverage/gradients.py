@@ -5,43 +5,41 @@ from functools import cached_property
 import numpy as np
 
 from ..model import Floats, Ints
+from ..model.footprints import Footprints
 from ..model.sensing import Sensing
-from .scanlines import Intervals, Scanlines
+from .scanlines import Scanlines
 
 
 class Exposure:
     """The ground that a layout leaves unseen, and that which only one sensor sees."""
 
-    def __init__(self, lines: Scanlines, sensing: Sensing, poses: Floats, counted: Ints) -> None:
+    def __init__(self, lines: Scanlines, footprints: Footprints, sensors: Ints) -> None:
+        """Take the footprints of the sensors that have these numbers in the fleet."""
         self._lines = lines
-        self._sensing = sensing
-        self._poses = poses
-        self._seen = self._intervals(counted, poses[counted])
-        self._counted = counted
+        self._seen = lines.intervals(footprints)
+        self._counted = sensors
         self.coverage = self._seen.union()
 
-    def worth(self, sensors: Ints, poses: Floats) -> Floats:
-        """Return the share that each sensor would see from its pose, and no other sensor sees."""
-        trial, low, high = self._intervals(sensors, poses)
+    def worth(self, sensors: Ints, footprints: Footprints) -> Floats:
+        """Return the share that each sensor would see with another footprint, and no other sees."""
+        trial, low, high = self._lines.intervals(footprints)
         unseen, alone = self._running_sums
         shift = 2.0 * sensors[trial]
         gained = np.interp(high, *unseen) - np.interp(low, *unseen)
         kept = np.interp(high + shift, *alone) - np.interp(low + shift, *alone)
         return np.bincount(trial, gained + kept, len(sensors)).astype(float)
 
-    def gradient(self, sensors: Ints, steps: Floats) -> Floats:
+    def gradient(self, sensing: Sensing, poses: Floats, sensors: Ints, steps: Floats) -> Floats:
         """Return the (K, 3) central differences in x, y and heading, over (K, 3) `steps`."""
-        axes = 3 if self._sensing.directional[sensors].any() else 2
+        axes = 3 if sensing.directional[sensors].any() else 2
         offsets = np.eye(3)[:axes, None, :] * steps
-        trials = self._poses[sensors] + np.stack([offsets, -offsets])
-        worth = self.worth(np.tile(sensors, 2 * axes), trials.reshape(-1, 3))
+        trials = poses[sensors] + np.stack([offsets, -offsets])
+        movers = np.tile(sensors, 2 * axes)
+        worth = self.worth(movers, sensing.at_poses(trials.reshape(-1, 3), movers))
         ahead, behind = worth.reshape(2, axes, -1)
         gradient = np.zeros((len(sensors), 3))
         gradient[:, :axes] = (ahead - behind).T / (2 * steps[:, :axes])
         return gradient
-
-    def _intervals(self, sensors: Ints, poses: Floats) -> Intervals:
-        return self._lines.intervals(self._sensing.at_poses(poses, sensors))
 
     @cached_property
     def _running_sums(self) -> tuple[tuple[Floats, Floats], tuple[Floats, Floats]]:

@@ -47,7 +47,7 @@ def heal(
         plan = _plan_for_survivors(scenario, positions, energy, alive)
     except UnsupportedScenario:
         return None
-    left = energy - scenario.fleet.move_cost * _metres(scenario, positions, plan.goals, alive)
+    left = scenario.energy_after(_metres(scenario, positions, plan.goals, alive), energy)
     moving = service_rounds(foreseen.facing(plan.headings), plan.goals, left, alive, corona_width)
     return plan if moving > _LEAST_GAIN * staying else None
 
@@ -66,7 +66,7 @@ def healed_service(
             continue
         if plan := heal(scenario, run.positions, run.energy, run.alive, corona_width):
             metres = _metres(scenario, run.positions, plan.goals, run.alive)
-            left = run.energy - scenario.fleet.move_cost * metres
+            left = scenario.energy_after(metres, run.energy)
             run.relocate(plan.goals, left, run.alive, plan.headings)
             scenario = scenario.facing(plan.headings)
             heals, distance = heals + 1, distance + float(metres.sum())

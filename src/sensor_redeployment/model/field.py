@@ -1,7 +1,7 @@
 """The ground to be covered."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import shapely
@@ -105,6 +105,12 @@ class Field:
         if not density.sum() > 0:
             raise InputError("importance: it is zero on every pixel of the field")
         return density / density.sum()
+
+    def with_resolution(self, resolution: float) -> "Field":
+        """Return the field on other pixels. What was worked out about its walls is shared."""
+        other = replace(self, resolution=resolution)
+        vars(other).update(_roadmaps=self._roadmaps, open_space=self.open_space, walls=self.walls)
+        return other
 
     def roadmap(self, clearance: float = 0.0) -> Roadmap:
         """Return the shortest paths that stay `clearance` metres from every wall."""

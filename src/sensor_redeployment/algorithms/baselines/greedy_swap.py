@@ -48,7 +48,7 @@ def plan(scenario: Scenario, settings: Settings, rng: np.random.Generator) -> Pl
     chosen = np.full(len(fleet), -1)
     for _ in range(1 + settings.iterations):  # the first pass is the greedy placement
         before = chosen.copy()
-        for sensor in movers:
+        for sensor in movers.tolist():
             views = gains.views_of(sensor)
             site = chosen[sensor]
             old = views.pixels(site) if site >= 0 else movers[:0]

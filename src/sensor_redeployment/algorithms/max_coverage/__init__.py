@@ -53,8 +53,8 @@ def plan(scenario: Scenario, settings: Settings, rng: np.random.Generator) -> Pl
         close_holes(ascent, effort)
 
     counted = annealing.counted()
-    covers_more = ascent.coverage_at(itinerary.poses) > ascent.coverage_at(starts)
-    poses = itinerary.poses if covers_more or counted.sum() > counted_at_first.sum() else starts
+    before, after = (ascent.exposure(ascent.lines, at).coverage for at in (starts, itinerary.poses))
+    poses = itinerary.poses if after > before or counted.sum() > counted_at_first.sum() else starts
     warning = (
         f"{(~counted).sum()} of {len(counted)} sensors could not be linked to the sink: "
         "no spare sensor was found that could drive far enough"

@@ -44,9 +44,10 @@ class Ascent:
         spacing = size / (_DISK_ROWS if sensing.open_disks else _SIGHT_ROWS)
         self.lines = Scanlines(field, spacing, weighted=not field.importance.even)
 
-    def coverage_at(self, poses: Floats) -> float:
-        """Return the share of the importance that the counted sensors would see."""
-        return self.lines.coverage(self._sensing.at_poses(poses[self.counted], self.counted))
+    def exposure(self, lines: Scanlines, poses: Floats) -> Exposure:
+        """Return what the counted sensors would see from these poses."""
+        footprints = self._sensing.at_poses(poses[self.counted], self.counted)
+        return Exposure(lines, footprints, self.counted)
 
     def run(self, effort: float) -> None:
         """Climb for as long as the footprints and the size of the fleet make it worth while."""
@@ -64,15 +65,16 @@ class Ascent:
         signs = np.zeros_like(steps)
         best = -np.inf, itinerary.poses, itinerary.metres
         for index in range(count + 1):
-            exposure = Exposure(self.lines, self._sensing, itinerary.poses, self.counted)
-            value = exposure.coverage - prices @ itinerary.metres
+            exposure = self.exposure(self.lines, itinerary.poses)
+            value = exposure.coverage - float(prices @ itinerary.metres)
             if value > best[0]:
                 best = value, itinerary.poses, itinerary.metres
                 self.coverage = exposure.coverage
             if index == count or self.coverage == 1:
                 break
             report(index / count, f"finishing on the true area: {self.coverage:.1%} covered")
-            gradient = exposure.gradient(self.movers, (steps / 2).clip(_LEAST_PROBE) * self.units)
+            probes = (steps / 2).clip(_LEAST_PROBE) * self.units
+            gradient = exposure.gradient(self._sensing, itinerary.poses, self.movers, probes)
             gradient[:, :2] = self._less_driving(gradient[:, :2])
             agreement = np.sign(gradient) * signs
             steps *= np.select([agreement > 0, agreement < 0], [_GROWTH, _SHRINKAGE], 1.0)

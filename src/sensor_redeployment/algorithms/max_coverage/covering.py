@@ -12,7 +12,6 @@ import shapely
 from scipy.optimize import OptimizeResult, linear_sum_assignment, minimize
 from scipy.spatial.distance import cdist
 
-from ...coverage.gradients import Exposure
 from ...coverage.scanlines import Scanlines
 from ...model import Disk, Floats
 from ...model.arrays import lengths, unit_vectors
@@ -117,10 +116,10 @@ def _minimise(ascent: Ascent, lines: Scanlines, first: Floats) -> OptimizeResult
     def width_of_holes(offsets: Floats) -> tuple[float, Floats]:
         poses = ascent.itinerary.poses.copy()
         poses[movers] += offsets.reshape(-1, 3) * units
-        exposure = Exposure(lines, sensing, poses, ascent.counted)
+        exposure = ascent.exposure(lines, poses)
         # A hole's area falls with the square of its width, so only its root keeps a gradient.
         width = np.sqrt(1 - exposure.coverage + _SPECK)
-        gradient = exposure.gradient(movers, probes) * units
+        gradient = exposure.gradient(sensing, poses, movers, probes) * units
         return width, -gradient.ravel() / (2 * width)
 
     options = {"maxfun": _EVALUATIONS_A_START, "maxls": 5, "ftol": 4e-6, "gtol": 0.0}

@@ -1,23 +1,25 @@
-"""Place sensors outward from the sink, until all are connected and enough is seen."""
+"""Place sensors outward from the sinks, until all are connected and enough is seen."""
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...coverage.spans import disk_counts, sums_over
+from ...coverage.sensing import seen_pixels
 from ...model import Bools, Floats, Ints
-from ...model.arrays import lengths
-from ...model.footprints import Disks
-from ...network.links import hops_from
+from ...model.sinks import sink_distance
+from ...network.graph import link_graph
 from .draft import Draft
 
 _NEARLY_AS_GOOD = 0.9  # of the best site's gain; such sites are filled in the same pass
+_WORTH_A_SENSOR = 0.1  # likewise; with less in reach, a chain is built towards better sites
 _FAR_WEIGHT = 0.3  # of a pixel that lies beyond the share to be covered
+_CHAIN_SITES = 250  # that a chain through walls chooses from, as all their links are listed
+_NOTHING = 1e-6  # pixels
 
 
 def connect(draft: Draft) -> None:
     """Build chains to the sensors that are cut off. Lift the mobile ones if none can be built."""
     fleet = draft.problem.scenario.fleet
-    while (cut_off := draft.placed & (draft.hops() == 0)).any():
+    while (cut_off := draft.placed & ~draft.linked()).any():
         site = _towards(draft, draft.positions[cut_off])
         if site is None:
             draft.lift(cut_off & fleet.mobile)
@@ -28,46 +30,44 @@ def connect(draft: Draft) -> None:
 def cover(draft: Draft, share: float, edge_bonus: float, spread: float) -> None:
     """Fill the sites that see the most that is unseen, until `share` of the field is delivered.
 
-    Sites at a hop's edge count `edge_bonus` times. The pixels nearest the sink come first;
+    Sites at a hop's edge count `edge_bonus` times. The pixels nearest the sinks come first;
     `spread`, from 0 to 1, widens them from just that share to the whole field.
     """
     scenario, sites = draft.problem.scenario, draft.sites
-    grid, ranges = scenario.field.grid, scenario.fleet.sensing_range
-    remoteness = lengths(grid.points - scenario.sink)
+    grid, sensing = scenario.field.grid, scenario.sensing
+    remoteness = sink_distance(grid.points, scenario.sinks)
     near = remoteness <= np.quantile(remoteness, np.clip(share + spread * (1 - share), 0, 1))
-    measures = draft.problem.measures * len(grid.points)  # in pixels
-    worth = np.array([grid.image(np.where(near, 1.0, _FAR_WEIGHT)), *measures[1:]])
-    bias = np.where(sites.on_edge, edge_bonus, 1.0)
-    bias *= 1 - 0.05 * lengths(sites.points - scenario.sink) / max(remoteness.max(), 1e-9)
+    measures = draft.problem.pixel_measures * len(grid.points)  # in pixels
+    worth = np.array([np.where(near, 1.0, _FAR_WEIGHT), *measures[1:]])
+    bias = np.where(sites.on_edge & draft.problem.links.open_disks, edge_bonus, 1.0)
+    bias *= 1 - 0.05 * sink_distance(sites.points, scenario.sinks) / max(remoteness.max(), 1e-9)
+    unseen = np.ones(len(grid.points), dtype=bool)
+    counted = np.zeros(len(draft.placed), dtype=bool)
     while len(draft.waiting):
-        linked = draft.hops() > 0
-        unseen = grid.inside & (disk_counts(grid, draft.positions[linked], ranges[linked]) == 0)
-        missing = measures[:, unseen].sum(axis=1) - (1 - share) * len(grid.points)
-        if missing.max() <= 1e-6:
+        fresh = draft.linked() & ~counted
+        counted |= fresh
+        unseen &= ~seen_pixels(
+            grid, sensing.footprints(draft.positions[fresh], fresh, draft.headings[fresh])
+        )
+        missing = measures @ unseen - (1 - share) * len(grid.points)
+        if missing.max() <= _NOTHING:
             return
-        wanted = worth[missing > 1e-6].sum(axis=0) * unseen
-        radius, vacant = ranges[draft.waiting].max(), draft.vacant()
-        gain = np.zeros(len(vacant))
-        gain[vacant] = sums_over(grid, wanted, Disks(sites.points[vacant], radius))
-        score = np.where(_in_reach(draft), gain * bias, 0.0)
-        if score.max() > 0.1 * gain.max() + 1e-6:
-            chosen = _scattered(draft, score, 2 * radius)
+        wanted = worth[missing > _NOTHING].sum(axis=0) * unseen
+        widest = draft.waiting[sensing.areas[draft.waiting].argmax()]
+        gain, headings = sites.gains(widest, wanted, draft.vacant())
+        score = np.where(draft.heard(), gain * bias, 0.0)
+        if score.max() > _WORTH_A_SENSOR * gain.max() + _NOTHING:
+            chosen = _scattered(draft, score, 2 * sensing.radii[widest])
             chosen = chosen[np.cumsum(gain[chosen]) - gain[chosen] < missing.max()]
-        else:
-            site = _towards(draft, sites.points[gain > gain.max() / 2 + 1e-6])
-            site = int(score.argmax()) if site is None and score.max() > 1e-6 else site
-            if site is None:
-                return
+        elif (site := _towards(draft, sites.points[gain > gain.max() / 2 + _NOTHING])) is not None:
             chosen = np.array([site])
-        for site in chosen[: (ranges[draft.waiting] > 0.9 * radius).sum()]:
-            draft.place(site, ranges)
-
-
-def _in_reach(draft: Draft) -> Bools:
-    """Tell which vacant sites are within a link of the sink or of a connected sensor."""
-    network = np.vstack([draft.problem.scenario.sink, draft.positions[draft.hops() > 0]])
-    gaps, _ = cKDTree(network).query(draft.sites.points, distance_upper_bound=draft.problem.link)
-    return np.isfinite(gaps) & draft.vacant()
+        elif score.max() > _NOTHING:
+            chosen = np.array([score.argmax()])
+        else:
+            return
+        alike = sensing.areas[draft.waiting] > 0.81 * sensing.areas[widest]
+        for site in chosen[: alike.sum()]:
+            draft.place(site, sensing.areas, headings[site])
 
 
 def _scattered(draft: Draft, score: Floats, apart: float) -> Ints:
@@ -75,7 +75,8 @@ def _scattered(draft: Draft, score: Floats, apart: float) -> Ints:
     good = np.flatnonzero(score >= _NEARLY_AS_GOOD * score.max())
     good = good[np.argsort(-score[good], kind="stable")]
     points = draft.sites.points[good]
-    tree, chosen = cKDTree(points), np.ones(len(good), dtype=bool)
+    tree = cKDTree(points)
+    chosen = np.ones(len(good), dtype=bool)
     for index in range(len(good)):
         if chosen[index]:
             chosen[tree.query_ball_point(points[index], 0.9 * apart)] = False
@@ -85,13 +86,29 @@ def _scattered(draft: Draft, score: Floats, apart: float) -> Ints:
 
 def _towards(draft: Draft, targets: Floats) -> int | None:
     """Return the next site of the shortest chain to a target, if enough sensors wait for one."""
-    reach, vacant = _in_reach(draft), draft.vacant()
-    if not len(targets) or not reach.any():
+    links, points = draft.problem.links, draft.sites.points
+    vacant = draft.vacant()
+    first_steps = draft.heard() & vacant
+    if not len(targets) or not first_steps.any():
         return None
-    hops = np.zeros(len(vacant), dtype=np.intp)
-    hops[vacant] = hops_from(draft.sites.points[vacant], targets, draft.problem.link)
-    options = np.flatnonzero(reach & (hops > 0) & (hops <= len(draft.waiting)))
+    gaps, _ = cKDTree(targets).query(points)
+    if not links.open_disks:
+        vacant = _thinned(first_steps, gaps) | _thinned(vacant & ~first_steps, gaps)
+        targets = targets[:: 1 + len(targets) // _CHAIN_SITES]
+    hops = np.zeros(len(points), dtype=np.intp)
+    hops[vacant] = link_graph(links, points[vacant], targets).hops
+    options = np.flatnonzero(first_steps & (hops > 0) & (hops <= len(draft.waiting)))
     if not len(options):
         return None
     options = options[hops[options] == hops[options].min()]
-    return int(options[cKDTree(targets).query(draft.sites.points[options])[0].argmin()])
+    return int(options[gaps[options].argmin()])
+
+
+def _thinned(sites: Bools, gaps: Floats) -> Bools:
+    """Keep a sample of the sites, most densely where the gaps to the targets are least."""
+    ranked = np.flatnonzero(sites)[np.argsort(gaps[sites], kind="stable")]
+    ranks = len(ranked) * np.linspace(0, 1, _CHAIN_SITES // 2, endpoint=False) ** 2
+    kept = np.zeros(len(sites), dtype=bool)
+    if len(ranked):
+        kept[ranked[ranks.astype(np.intp)]] = True
+    return kept

@@ -12,18 +12,20 @@ _LIKE_RANGE = 1.03  # ratio within which two sensing ranges can stand in for eac
 _SHORTFALL = 10.0  # weight of a joule missing at a place, against a joule spent on the way
 
 
-def match(scenario: Scenario, places: Floats, needs: Floats) -> Floats:
-    """Swap places among like sensors, for short drives and a battery of `needs` joules at each."""
-    fleet, goals = scenario.fleet, places.copy()
-    kinds = np.floor(np.log(fleet.sensing_range) / np.log(_LIKE_RANGE))
+def match(scenario: Scenario, places: Floats, needs: Floats) -> Ints:
+    """Return the place that each sensor takes; place i is meant for one like sensor i.
+
+    Drives are to be short, and each place is to get a battery of its `needs` joules.
+    """
+    fleet = scenario.fleet
+    taken = np.arange(len(fleet))
+    kinds = scenario.sensing.kinds(_LIKE_RANGE)
     for kind in np.unique(kinds[fleet.mobile]):
         group = np.flatnonzero(fleet.mobile & (kinds == kind))
         for sensors, targets in _blocks(fleet.positions, places, group, group):
-            _, taken = linear_sum_assignment(
-                _costs(scenario, sensors, places[targets], needs[targets])
-            )
-            goals[sensors] = places[targets[taken]]
-    return goals
+            costs = _costs(scenario, sensors, places[targets], needs[targets])
+            taken[sensors] = targets[linear_sum_assignment(costs)[1]]
+    return taken
 
 
 def _costs(scenario: Scenario, sensors: Ints, places: Floats, needs: Floats) -> Floats:
@@ -33,7 +35,7 @@ def _costs(scenario: Scenario, sensors: Ints, places: Floats, needs: Floats) -> 
     distance = scenario.roadmap.distances(fleet.positions[sensors], places)
     possible = np.isfinite(distance) & (distance <= fleet.reach()[sensors, None])
     distance = np.nan_to_num(distance, posinf=0.0)
-    wear = 1e-4 * energy.mean() / scenario.radio.range  # J/m; keeps free drives short too
+    wear = 1e-4 * energy.mean() / scenario.links.longest  # J/m; keeps free drives short too
     driving = distance * fleet.move_cost[sensors, None]
     costs = driving + wear * distance + _SHORTFALL * np.maximum(needs - energy, 0.0)
     costs += _SHORTFALL * driving**2 / np.maximum(energy, 1e-9)  # one long drive drains one sensor
@@ -47,7 +49,8 @@ def _blocks(
     if len(sensors) <= _BLOCK:
         yield sensors, targets
         return
-    axis, half = np.ptp(starts[sensors], axis=0).argmax(), len(sensors) // 2
+    axis = np.ptp(starts[sensors], axis=0).argmax()
+    half = len(sensors) // 2
     sensors = sensors[np.argsort(starts[sensors, axis], kind="stable")]
     targets = targets[np.argsort(places[targets, axis], kind="stable")]
     yield from _blocks(starts, places, sensors[:half], targets[:half])

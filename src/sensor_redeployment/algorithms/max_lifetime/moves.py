@@ -1,26 +1,26 @@
 """The changes to a layout that are too large for the polish to find."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ...coverage.owners import pixel_owners
-from ...coverage.spans import disk_counts, sums_over
 from ...model import Bools, Floats
 from ...model.arrays import lengths
-from ...model.footprints import Disks
 from .. import max_coverage
 from ..goals import feasible_goals
+from .candidate import Candidate
 from .cover import connect, cover
 from .draft import Draft
-from .layout import Layout, Problem
 from .matching import match
 from .packing import make_room
+from .problem import Problem
 from .relays import add_relays
-from .sites import lay_sites
+from .sites import SiteSupply
 
 _IDLE = 0.9  # share of its battery; a sensor that spends less could relay more
+_LIFTS = 8  # batches in which idle sensors are lifted, as lifting one may leave its twin alone
 
 
 @dataclass(frozen=True)
@@ -40,110 +40,144 @@ class Style:
 THOROUGH = Style(allowance=0.0, edge_bonus=1.0, spread=1.0)
 
 
-def rebuild(
-    problem: Problem, positions: Floats, lifted: Bools, style: Style, rng: np.random.Generator
-) -> Layout:
-    """Find new places for the lifted sensors, and decide afresh who drives where."""
-    scenario, fleet = problem.scenario, problem.scenario.fleet
-    draft = Draft(problem, lay_sites(scenario, problem.link, problem.gap, rng), positions, lifted)
-    connect(draft)
-    cover(draft, problem.coverage - style.allowance, style.edge_bonus, style.spread)
-    add_relays(draft, rng)
-    needs = np.zeros(len(fleet))
-    if np.ptp(fleet.energy[fleet.mobile]) > 0:
-        needs = problem.assess(draft.positions, driving=False).spent()
-    return problem.assess(feasible_goals(scenario, match(scenario, draft.positions, needs)))
+class Moves:
+    """Each move takes a layout of the problem, and returns another."""
 
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+        self._problem = problem
+        self._scenario = problem.scenario
+        self._rng = rng
+        self._sites = SiteSupply(problem, rng)
 
-def move_idle(problem: Problem, layout: Layout, rng: np.random.Generator) -> Layout:
-    """Rebuild with a few sensors lifted: those that see little alone and spend little."""
-    grid, fleet = problem.scenario.field.grid, problem.scenario.fleet
-    positions, ranges = layout.positions, fleet.sensing_range
-    count = 1 + rng.integers(1 + fleet.mobile.sum() // 8) + int(2 * layout.shortfall * len(fleet))
-    strain = _strain(layout) * (0.01 if layout.shortfall else 1.0)
-    lifted, luck = np.zeros(len(fleet), dtype=bool), rng.uniform(0.5, 1.5, len(fleet))
-    for batch in np.array_split(
-        np.arange(count), min(count, 8)
-    ):  # lifting one may leave its twin alone
-        alone = grid.inside & (disk_counts(grid, positions[~lifted], ranges[~lifted]) == 1)
-        share = sums_over(grid, alone, Disks(positions, ranges)) / (
-            np.pi * (ranges / grid.resolution) ** 2
+    def rebuild(
+        self, positions: Floats, headings: Floats, lifted: Bools, style: Style
+    ) -> Candidate:
+        """Find new places for the lifted sensors, and decide afresh who drives where."""
+        problem, fleet = self._problem, self._scenario.fleet
+        draft = Draft(problem, self._sites.next(), positions, headings, lifted)
+        connect(draft)
+        cover(draft, problem.coverage - style.allowance, style.edge_bonus, style.spread)
+        add_relays(draft, self._rng)
+        needs = np.zeros(len(fleet))
+        if np.ptp(fleet.energy[fleet.mobile]) > 0:
+            needs = problem.assess(draft.positions, draft.headings, driving=False).spent()
+        taken = match(self._scenario, draft.positions, needs)
+        return problem.reached(draft.positions[taken], draft.headings[taken])
+
+    def swap_batteries(self, layout: Candidate) -> Candidate:
+        """Keep the places, and send the fullest batteries to those that draw the most."""
+        fleet = self._scenario.fleet
+        if np.ptp(fleet.energy[fleet.mobile]) == 0 or not layout.rounds:
+            return layout
+        # The routes spare the weak where they stand now, so route as if all were alike.
+        alike = replace(
+            fleet, energy=np.where(fleet.mobile, fleet.energy[fleet.mobile].mean(), fleet.energy)
         )
-        usefulness = np.where(fleet.mobile & ~lifted, (share + strain) * luck, np.inf)
-        lifted[np.argsort(usefulness)[: len(batch)]] = True
-    style = THOROUGH if layout.shortfall else Style.random(rng)
-    return rebuild(problem, layout.positions, lifted & fleet.mobile, style, rng)
+        even = replace(self._problem, scenario=replace(self._scenario, fleet=alike))
+        needs = even.assess(layout.positions, layout.headings, driving=False).spent()
+        taken = match(self._scenario, layout.positions, needs)
+        return self._problem.reached(layout.positions[taken], layout.headings[taken])
+
+    def move_idle(self, layout: Candidate) -> Candidate:
+        """Rebuild with a few sensors lifted: those that see little alone and spend little."""
+        scenario, rng = self._scenario, self._rng
+        fleet, grid = scenario.fleet, scenario.field.grid
+        count = (
+            1 + rng.integers(1 + fleet.mobile.sum() // 8) + int(2 * layout.shortfall * len(fleet))
+        )
+        strain = _strain(layout) * (0.01 if layout.shortfall else 1.0)
+        luck = rng.uniform(0.5, 1.5, len(fleet))
+        footprints = scenario.sensing.footprints(layout.positions, headings=layout.headings)
+        sensor, pixel = footprints.pixels(grid)
+        lifted = np.zeros(len(fleet), dtype=bool)
+        for batch in np.array_split(np.arange(count), min(count, _LIFTS)):
+            watchers = np.bincount(pixel, ~lifted[sensor], len(grid.points))
+            alone = np.bincount(sensor, watchers[pixel] == 1, len(fleet)) * grid.resolution**2
+            usefulness = (alone / scenario.sensing.areas + strain) * luck
+            usefulness[lifted | ~fleet.mobile] = np.inf
+            lifted[np.argsort(usefulness)[: len(batch)]] = True
+        style = THOROUGH if layout.shortfall else Style.random(rng)
+        return self.rebuild(layout.positions, layout.headings, lifted & fleet.mobile, style)
+
+    def pull_in(self, layout: Candidate) -> Candidate:
+        """Move a sensor into the next hop inward, where that is strained and the way is short."""
+        problem, sources = self._problem, layout.sources
+        hops = sources.hops
+        strain = _strain(layout)[sources.indices]
+        anchors = sources.positions.copy()  # the nearest node that is two hops nearer a sink
+        relief = np.zeros(len(sources))
+        for level in range(2, hops.max(initial=0) + 1):
+            inner = sources.positions[hops == level - 2] if level > 2 else self._scenario.sinks
+            anchors[hops == level] = inner[
+                cKDTree(inner).query(sources.positions[hops == level])[1]
+            ]
+            relief[hops == level] = strain[hops == level - 1].mean() ** 4
+        offsets = anchors - sources.positions
+        reach = 0.999 * problem.links.reach(anchors, sources.positions).clip(0.0)
+        excess = np.maximum(lengths(offsets) - reach, 0.0)
+        mobile = self._scenario.fleet.mobile[sources.indices]
+        appeal = relief * mobile * (excess > 0) / (excess + 0.05 * problem.link)
+        if not appeal.any():
+            return layout
+        pulled = (appeal * self._rng.uniform(1, 2, len(sources))).argmax()
+        sensor = sources.indices[pulled]
+        positions = layout.positions.copy()
+        positions[sensor] += offsets[pulled] * excess[pulled] / lengths(offsets[pulled])
+        if problem.gap:
+            wanted = layout.hops
+            wanted[sensor] -= 1
+            positions = make_room(problem, positions, wanted, self._rng)
+        return problem.reached(positions, layout.headings)
+
+    def feed_idle(self, layout: Candidate) -> Candidate:
+        """Bring the second hop in range of an idle neighbour of a sink. Without one, `pull_in`.
+
+        Bodies fill the first hop from its edge inward, which leaves the inner ones out of reach.
+        """
+        sources, rng = layout.sources, self._rng
+        idle = np.flatnonzero((sources.hops == 1) & (_strain(layout)[sources.indices] < _IDLE))
+        able = np.flatnonzero((sources.hops == 2) & self._scenario.fleet.mobile[sources.indices])
+        if not (len(idle) and len(able)):
+            return self.pull_in(layout)
+        fed = rng.choice(idle)
+        _, nearest = cKDTree(sources.positions[able]).query(
+            sources.positions[fed], min(len(able), 4)
+        )
+        feeder = able[rng.choice(np.atleast_1d(nearest))]
+        pair = sources.indices[[feeder, fed]]
+        positions = make_room(self._problem, layout.positions, layout.hops, rng, pair)
+        return self._problem.reached(positions, layout.headings)
+
+    def spread_out(self, layout: Candidate) -> Candidate:
+        """Jolt the fleet, take some Lloyd steps with no regard for the links, and mend those."""
+        scenario, rng = self._scenario, self._rng
+        grid, mobile, radii = scenario.field.grid, scenario.fleet.mobile, scenario.sensing.radii
+        positions = layout.positions.copy()
+        positions[mobile] += rng.normal(0, 0.3, (mobile.sum(), 2)) * radii[mobile, None]
+        for _ in range(rng.integers(5, 40)):
+            owners = pixel_owners(grid, positions, radii)
+            pixels, *sums = (np.bincount(owners, of, len(mobile)) for of in (None, *grid.points.T))
+            moving = mobile & (pixels > 0)
+            positions[moving] = np.column_stack(sums)[moving] / pixels[moving, None]
+        positions = feasible_goals(scenario, positions)
+        return self.rebuild(positions, layout.headings, np.zeros_like(mobile), THOROUGH)
+
+    def widest(self, layout: Candidate) -> Candidate:
+        """Start afresh from the connected layout that covers most, on half of the energy left."""
+        settings = max_coverage.Settings(
+            sensor_budget=layout.energy.mean() / 2,
+            connected=True,
+            link_margin=self._problem.links.slack,
+        )
+        plan = max_coverage.plan(self._scenario, settings, self._rng)
+        assert plan.headings is not None
+        positions = plan.goals
+        if self._problem.gap:  # it plans for points
+            hops = self._problem.assess(positions, plan.headings, driving=False).hops
+            positions = make_room(self._problem, positions, hops, self._rng)
+        return self._problem.reached(positions, plan.headings)
 
 
-def pull_in(problem: Problem, layout: Layout, rng: np.random.Generator) -> Layout:
-    """Move a sensor into the next hop inward, where that hop is strained and the way is short."""
-    scenario, sources, hops = problem.scenario, layout.sources, layout.sources.hops
-    offsets = np.zeros_like(sources.positions)
-    relief = np.zeros(len(sources))
-    for level in range(2, hops.max(initial=0) + 1):
-        inner = sources.positions[hops == level - 2] if level > 2 else scenario.sink[None]
-        outer = sources.positions[hops == level]
-        offsets[hops == level] = inner[cKDTree(inner).query(outer)[1]] - outer
-        relief[hops == level] = _strain(layout)[sources.indices[hops == level - 1]].mean() ** 4
-    excess = np.maximum(lengths(offsets) - 0.999 * problem.link, 0.0)
-    appeal = relief * scenario.fleet.mobile[sources.indices] / (excess + 0.05 * problem.link)
-    if not appeal.any():
-        return layout
-    pulled = (appeal * rng.uniform(1, 2, len(sources))).argmax()
-    positions, wanted, sensor = layout.positions.copy(), layout.hops, sources.indices[pulled]
-    positions[sensor] += offsets[pulled] / (1 + problem.link * 0.999 / excess[pulled])
-    if problem.gap:
-        wanted[sensor] -= 1
-        positions = make_room(problem, positions, wanted, rng)
-    return problem.assess(feasible_goals(scenario, positions))
-
-
-def feed_idle(problem: Problem, layout: Layout, rng: np.random.Generator) -> Layout:
-    """Bring the second hop in range of an idle neighbour of the sink. Without one, `pull_in`.
-
-    Bodies fill the first hop from its edge inward, which leaves the inner ones out of reach.
-    """
-    sources, strain = layout.sources, _strain(layout)[layout.sources.indices]
-    idle = np.flatnonzero((sources.hops == 1) & (strain < _IDLE))
-    able = np.flatnonzero((sources.hops == 2) & problem.scenario.fleet.mobile[sources.indices])
-    if not (len(idle) and len(able)):
-        return pull_in(problem, layout, rng)
-    fed = rng.choice(idle)
-    nearest = cKDTree(sources.positions[able]).query(sources.positions[fed], min(len(able), 4))[1]
-    feeder = able[rng.choice(np.atleast_1d(nearest))]
-    pair = sources.indices[[feeder, fed]]
-    positions = make_room(problem, layout.positions, layout.hops, rng, pair)
-    return problem.assess(feasible_goals(problem.scenario, positions))
-
-
-def spread_out(problem: Problem, layout: Layout, rng: np.random.Generator) -> Layout:
-    """Jolt the fleet, take some Lloyd steps with no regard for the links, and mend those."""
-    scenario, positions = problem.scenario, layout.positions.copy()
-    grid, fleet = scenario.field.grid, scenario.fleet
-    positions[fleet.mobile] += (
-        rng.normal(0, 0.3, (fleet.mobile.sum(), 2)) * fleet.sensing_range[fleet.mobile, None]
-    )
-    for _ in range(rng.integers(5, 40)):
-        owners = pixel_owners(grid, positions, fleet.sensing_range)
-        pixels, *sums = (np.bincount(owners, of, len(fleet)) for of in (None, *grid.points.T))
-        moving = fleet.mobile & (pixels > 0)
-        positions[moving] = np.column_stack(sums)[moving] / pixels[moving, None]
-    positions = feasible_goals(scenario, positions)
-    return rebuild(problem, positions, np.zeros(len(fleet), dtype=bool), THOROUGH, rng)
-
-
-def widest(problem: Problem, layout: Layout, rng: np.random.Generator) -> Layout:
-    """Start afresh from the connected layout that covers most, on half of the energy left."""
-    scenario = problem.scenario
-    settings = max_coverage.Settings(
-        sensor_budget=layout.energy.mean() / 2,
-        connected=True,
-        link_margin=scenario.radio.range - problem.link,
-    )
-    goals = max_coverage.plan(scenario, settings, rng).goals
-    return problem.assess(feasible_goals(scenario, goals))
-
-
-def _strain(layout: Layout) -> Floats:
+def _strain(layout: Candidate) -> Floats:
     """Return the share of each battery that is spent by the first death."""
     return layout.spent() / np.maximum(layout.energy, 1e-12)

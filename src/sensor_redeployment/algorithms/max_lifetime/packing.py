@@ -5,7 +5,8 @@ from scipy.spatial import cKDTree
 
 from ...model import Floats, Ints
 from ...model.arrays import lengths
-from .layout import Layout, Problem
+from .candidate import Candidate
+from .problem import Problem
 
 _ROUNDS = 300
 _TIGHT = 1.2  # gaps to the nearest body
@@ -14,7 +15,7 @@ _SHAKE = 0.1  # of the gap
 _SLACK = 1.004  # on gaps and links; it ends the pushing, which would otherwise only converge
 
 
-def is_crowded(problem: Problem, layout: Layout) -> bool:
+def is_crowded(problem: Problem, layout: Candidate) -> bool:
     """Tell whether most of the sink's neighbours have no room for a body beside them."""
     first = layout.sources.positions[layout.sources.hops == 1]
     nearest = cKDTree(layout.positions).query(first, 2)[0][:, 1]
@@ -33,7 +34,8 @@ def make_room(
     A `pair` of sensors is drawn into range of each other. Bodies that are left too close show as
     faults of the layout.
     """
-    scenario, positions = problem.scenario, positions.copy()
+    scenario = problem.scenario
+    positions = positions.copy()
     mobile = scenario.fleet.mobile
     for round_ in range(_ROUNDS):
         pushes = _pushes(problem, positions)
@@ -44,21 +46,23 @@ def make_room(
         crowded = pushes.any(axis=1)
         shake = _SHAKE * problem.gap * max(0.0, 1 - round_ / (_SHAKING * _ROUNDS))
         positions[crowded] += pushes[crowded] + rng.normal(0, shake, (crowded.sum(), 2))
-        positions += _pulls(problem, positions, hops)
+        if problem.links.open_disks:  # among walls, a link that breaks shows as a fault
+            positions += _pulls(problem, positions, hops)
         positions[mobile] = scenario.roadmap.nearest(positions[mobile])
     return positions
 
 
 def _pushes(problem: Problem, positions: Floats) -> Floats:
     """Return the moves that would part each pair of bodies that is too close."""
-    first, second = cKDTree(positions).query_pairs(problem.gap, output_type="ndarray").T
-    apart = positions[first] - positions[second]
-    distance = np.maximum(lengths(apart), 1e-12)[:, None]
-    push = 0.8 * apart * (_SLACK * problem.gap / distance - 1)
-    moves = np.zeros_like(positions)
+    bodies = np.vstack([positions, problem.bystanders])
+    first, second = cKDTree(bodies).query_pairs(problem.gap, output_type="ndarray").T
+    apart = bodies[first] - bodies[second]
+    apart[~apart.any(axis=1)] = 1e-6  # two on one spot need a direction to part in
+    push = 0.8 * apart * (_SLACK * problem.gap / lengths(apart)[:, None] - 1)
+    moves = np.zeros_like(bodies)
     np.add.at(moves, first, push)
     np.add.at(moves, second, -push)
-    return moves * problem.scenario.fleet.mobile[:, None]
+    return moves[: len(positions)] * problem.scenario.fleet.mobile[:, None]
 
 
 def _draw(problem: Problem, ends: Floats) -> Floats:
@@ -71,7 +75,8 @@ def _draw(problem: Problem, ends: Floats) -> Floats:
 
 def _pulls(problem: Problem, positions: Floats, hops: Ints) -> Floats:
     """Return the moves that bring each sensor back in range of the next hop inward."""
-    moves, inner = np.zeros_like(positions), problem.scenario.sink[None]
+    moves = np.zeros_like(positions)
+    inner = problem.scenario.sinks
     for level in range(1, hops.max() + 1):
         if not (outer := hops == level).any():
             break

@@ -7,24 +7,31 @@ result disappoints, and towards the end in any case.
 import numpy as np
 
 from ...model import Floats
-from .layout import Layout, Problem, better
+from ...model.progress import report
+from .candidate import Candidate, better
+from .problem import Problem
 from .step import take_step
 
 _FINEST = 1 / 16  # of the longest step
 _TAPER = 1.6  # ratio between the last steps
 _PROGRESS = 0.003  # gain in merit that keeps a step's length
-_MENDABLE, _MENDING_STEPS = 0.005, 6  # share of the field, and steps
+_MENDABLE = 0.005  # share of the field
+_MENDING_STEPS = 6
 _SETBACK = 0.1  # loss in merit after which a step is taken back
 
 
-def polish(problem: Problem, layout: Layout, steps: int, first: float = 1.0) -> Layout:
+def polish(problem: Problem, layout: Candidate, steps: int, first: float = 1.0) -> Candidate:
     """Return the best layout met within `steps` steps; the `first` is a share of the longest."""
-    best, size, cushion = layout, first, np.zeros_like(layout.surplus)
+    best = layout
+    size = first
+    cushion = np.zeros_like(layout.surplus)
     for left in reversed(range(steps)):
+        delivered = problem.coverage + best.surplus.min()
+        report(1 - (left + 1) / steps, f"polishing: {delivered:.1%} for {best.rounds:,.0f} rounds")
         size = min(size, _FINEST * _TAPER**left)
-        positions, expected = take_step(problem, layout, size * _longest(problem), cushion, left)
-        trial = problem.assess(positions)
+        trial, expected = take_step(problem, layout, size * longest_step(problem), cushion, left)
         best = better(best, trial)
+        # The next step will miss its coverage much as this one did, and the last ones must not.
         cushion = np.maximum(expected - trial.surplus, 0.0) * (0.5 if left > 2 else 1.5)
         if not trial.beats(layout, by=_PROGRESS):
             size /= 2
@@ -32,44 +39,45 @@ def polish(problem: Problem, layout: Layout, steps: int, first: float = 1.0) -> 
             layout = trial
         if size < _FINEST / 2 or (size <= 2 * _FINEST and best is trial and not trial.shortfall):
             break
-    return better(best, _mend(problem, layout)) if best.shortfall else best
+    return better(best, mend(problem, layout)) if best.shortfall else best
 
 
-def _mend(problem: Problem, layout: Layout) -> Layout:
+def mend(problem: Problem, layout: Candidate) -> Candidate:
     """Close a last small gap in coverage, whatever it costs in lifetime."""
     size = 0.5
     for turn in range(_MENDING_STEPS):
         if not 0 < layout.shortfall < _MENDABLE or size < _FINEST:
             break
-        cushion = layout.shortfall / 4
-        step = size * _longest(problem)
-        trial = problem.assess(take_step(problem, layout, step, cushion, turn, urgent=True)[0])
+        step = size * longest_step(problem)
+        trial, _ = take_step(problem, layout, step, layout.shortfall / 4, turn, urgent=True)
         if trial.shortfall >= layout.shortfall:
             size /= 2
         layout = better(layout, trial)
     return layout
 
 
-def stride(problem: Problem, layout: Layout, steps: int) -> Layout:
+def stride(problem: Problem, layout: Candidate, steps: int) -> Candidate:
     """Take a few of the longest steps, to see where a layout is heading."""
     for turn in range(steps):
-        trial = problem.assess(take_step(problem, layout, _longest(problem), turn=turn)[0])
+        trial, _ = take_step(problem, layout, longest_step(problem), turn=turn)
         if not trial.beats(layout):
             break
         layout = trial
     return layout
 
 
-def tighten(problem: Problem, positions: Floats) -> Layout:
+def tighten(problem: Problem, positions: Floats) -> Candidate:
     """Win back the margin on links that still hold, as after parking a little off."""
-    full_range = problem.scenario.radio.range
-    layout, loose = problem.assess(positions), problem.with_link(full_range).assess(positions)
+    layout = problem.assess(positions)
+    loose = problem.at_full_range().assess(positions)
     if not loose.beats(layout, by=_PROGRESS):
         return layout
-    step = min(full_range - problem.link, _longest(problem))
-    return max(layout, problem.assess(take_step(problem, loose, step)[0]), key=Layout.merit)
+    step = min(problem.links.slack, longest_step(problem))
+    return max(layout, take_step(problem, loose, step)[0], key=Candidate.merit)
 
 
-def _longest(problem: Problem) -> float:
+def longest_step(problem: Problem) -> float:
     """Return the metres over which the linear model is worth trying."""
-    return min(float(np.median(problem.scenario.fleet.sensing_range)) / 4, problem.link / 8)
+    sensing = problem.scenario.sensing
+    # A view through a door changes long before the range does.
+    return min(float(np.median(sensing.radii)) / (8 if sensing.walls else 4), problem.link / 8)

@@ -4,13 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...model.progress import listening, report, stage
 from ...network.ceiling import lifetime_ceiling
-from .layout import Layout, Problem, better
-from .moves import THOROUGH, Style, feed_idle, move_idle, pull_in, rebuild, spread_out, widest
+from .candidate import Candidate, better
+from .moves import THOROUGH, Moves, Style
 from .packing import is_crowded
 from .polish import polish, stride, tighten
+from .problem import Problem
 
-_STEPS, _SHORT_STEPS = 12, 8  # of the first polish, and of those after a move
+_STEPS = 12  # of the first polish
+_SHORT_STEPS = 8  # of those after a move
 _TRIES = 200  # divided by the fleet's size: how many layouts are tried
 _MOST_TRIES = 8
 _LARGE = 100  # sensors beyond which only moving idle ones pays
@@ -24,98 +27,127 @@ _NEAR_CEILING = 0.96  # share of the ceiling at which the search stops
 _STYLES = (Style(0.03, 2.0, 0.5), Style(0.08, 1.0, 0.0), THOROUGH)
 
 
-def search(problem: Problem, effort: float, rng: np.random.Generator) -> list[Layout]:
-    """Return every layout that was the best so far, the best last."""
-    fleet = problem.scenario.fleet
-    tries = max(1, round(effort * min(_TRIES / len(fleet), _MOST_TRIES)))
-    builds, moves = (tries + 1) // 2, tries // 2
-    styles = [*_STYLES, *(Style.random(rng) for _ in range(builds))][:builds]
-    if len(fleet) > _HUGE:
-        styles = [replace(style, allowance=0.0) for style in styles]
-    starts = [rebuild(problem, fleet.positions, fleet.mobile, style, rng) for style in styles]
-    staying = (
-        tighten(problem, fleet.positions)
-        if len(fleet) <= _HUGE
-        else problem.assess(fleet.positions)
-    )
-    first = _finish(problem, _most_promising(problem, [staying, *starts]), _STEPS, rng)
-    found = _repair(problem, first, staying, tries // 3, rng)
-    dear = found[-1].complete and found[-1].rounds < _FAIR * first.rounds
-    if _LARGE < len(fleet) <= _HUGE and found[-1].rounds < _LAGGING * _ceiling(problem):
-        moves = max(moves, 1)
-    found = _improve(problem, found, 2 * moves if dear else moves, rng)
-    return _pack(problem, found, 2 * tries if len(fleet) <= _LARGE else 0, rng)
+class Search:
+    """One search of a problem. `found` holds every layout that was the best so far."""
 
+    def __init__(self, problem: Problem, effort: float, rng: np.random.Generator) -> None:
+        self._problem = problem
+        self._rng = rng
+        self._moves = Moves(problem, rng)
+        self._count = len(problem.scenario.fleet)
+        self._tries = max(1, round(effort * min(_TRIES / self._count, _MOST_TRIES)))
+        self._ceiling = lifetime_ceiling(problem.scenario, problem.coverage)
+        self.found: list[Candidate] = []
 
-def _most_promising(problem: Problem, starts: list[Layout]) -> Layout:
-    """Let the starts that have a chance take a few steps, and return the one in front."""
-    leader = max(starts, key=lambda start: start.merit(price=4.0))
-    rivals = [start for start in starts if start.beats(leader, by=-0.4, price=4.0)]
-    if len(rivals) > 1:
-        rivals = [stride(problem, rival, 3) for rival in rivals]
-    return max(rivals, key=lambda rival: rival.merit(price=20.0))
+    @property
+    def best(self) -> Candidate:
+        """Return the best layout so far."""
+        return self.found[-1]
 
+    def run(self) -> list[Candidate]:
+        """Search, and return `found`."""
+        with stage(0.0, 0.25, "building layouts"):
+            staying, *starts = self._starts()
+            leader = self._most_promising([staying, *starts])
+        with stage(0.25, 0.5, "polishing"):
+            self.found.append(first := self._finish(leader, _STEPS))
+        with stage(0.5, 0.7, "making up missing coverage"):
+            self._repair(first, staying)
+        moves = self._tries // 2
+        if _LARGE < self._count <= _HUGE and self.best.rounds < _LAGGING * self._ceiling:
+            moves = max(moves, 1)
+        if self.best.complete and self.best.rounds < _FAIR * first.rounds:
+            moves *= 2
+        with stage(0.7, 0.95, "moving idle sensors"):
+            self._improve(moves)
+        with stage(0.95, 1.0, "packing the first hop"):
+            self._pack(2 * self._tries if self._count <= _LARGE else 0)
+        return self.found
 
-def _finish(problem: Problem, layout: Layout, steps: int, rng: np.random.Generator) -> Layout:
-    """Polish, and send spare sensors to any last holes that the polish could not close."""
-    layout = polish(problem, layout, min(steps, max(3, steps * _HUGE // len(layout.positions))))
-    for _ in range(3):
-        if 0 < layout.shortfall < _LAST_HOLES:
-            layout = better(layout, move_idle(problem, layout, rng))
-    return layout
+    def _starts(self) -> list[Candidate]:
+        """Return the fleet as it stands, and then new layouts in several styles."""
+        problem, fleet = self._problem, self._problem.scenario.fleet
+        builds = (self._tries + 1) // 2
+        styles = [*_STYLES, *(Style.random(self._rng) for _ in range(builds))][:builds]
+        if self._count > _HUGE or not problem.scenario.sensing.open_disks:
+            # Too many to polish well, or walls keep small steps from making up an allowance.
+            styles = [replace(style, allowance=0.0) for style in styles]
+        starts: list[Candidate] = []
+        for style in styles:
+            report(len(starts) / (builds + 1), f"building layout {len(starts) + 1} of {builds}")
+            starts.append(self._moves.rebuild(fleet.positions, fleet.yaw, fleet.mobile, style))
+        if self._count > _HUGE:
+            return [problem.assess(fleet.positions), *starts]
+        return [tighten(problem, fleet.positions), *starts]
 
+    def _most_promising(self, starts: list[Candidate]) -> Candidate:
+        """Let the starts that have a chance take a few steps, and return the one in front."""
+        leader = max(starts, key=lambda start: start.merit(price=4.0))
+        rivals = [start for start in starts if start.beats(leader, by=-0.4, price=4.0)]
+        if len(rivals) > 1:
+            rivals = [stride(self._problem, rival, 3) for rival in rivals]
+        return max(rivals, key=lambda rival: rival.merit(price=20.0))
 
-def _repair(
-    problem: Problem, first: Layout, staying: Layout, restarts: int, rng: np.random.Generator
-) -> list[Layout]:
-    """Make up what the first layout lacks, in several ways if that costs much of its lifetime."""
-    found = [first]
-    repairs = [(move_idle, first), (spread_out, first), (widest, first)]
-    for index, (move, origin) in enumerate(
-        repairs + [(spread_out, staying), (widest, first)] * restarts
-    ):
-        best = found[-1]
-        hopeless = index >= len(repairs) and best.shortfall > _HOPELESS
-        if hopeless or (best.complete and best.rounds >= _FAIR * first.rounds):
-            break
-        found.append(better(best, _finish(problem, move(problem, origin, rng), _STEPS, rng)))
-    return found
+    def _finish(self, layout: Candidate, steps: int) -> Candidate:
+        """Polish, and send spare sensors to any last holes that the polish could not close."""
+        swapped = self._moves.swap_batteries(layout)
+        if swapped.beats(layout, by=_WINDFALL):
+            layout = swapped
+        layout = polish(self._problem, layout, min(steps, max(3, steps * _HUGE // self._count)))
+        for _ in range(3):
+            if 0 < layout.shortfall < _LAST_HOLES:
+                layout = better(layout, self._moves.move_idle(layout))
+        return layout
 
+    def _repair(self, first: Candidate, staying: Candidate) -> None:
+        """Make up what the first layout lacks, in several ways if that costs much of its life."""
+        moves = self._moves
+        repairs = [(moves.move_idle, first), (moves.spread_out, first), (moves.widest, first)]
+        restarts = [(moves.spread_out, staying), (moves.widest, first)] * (self._tries // 3)
+        if not self._problem.scenario.sensing.open_disks:  # Lloyd's cells know nothing of sight
+            repairs = [repairs[0], repairs[2]]
+            restarts = restarts[1:2]
+        attempts = repairs + restarts
+        for index, (move, origin) in enumerate(attempts):
+            hopeless = index >= len(repairs) and self.best.shortfall > _HOPELESS
+            if hopeless or (self.best.complete and self.best.rounds >= _FAIR * first.rounds):
+                break
+            with stage(index / len(attempts), (index + 1) / len(attempts), "making up coverage"):
+                with stage(0.0, 0.6, "making up coverage"):
+                    trial = move(origin)
+                with stage(0.6, 1.0, "polishing"):
+                    self._keep_if_better(self._finish(trial, _STEPS))
 
-def _improve(
-    problem: Problem, found: list[Layout], moves: int, rng: np.random.Generator
-) -> list[Layout]:
-    """Make moves on the best layout until `moves` of them have gained little."""
-    enough = _NEAR_CEILING * _ceiling(problem)
-    for attempt in range(3 * moves):
-        best = found[-1]
-        if moves == 0 or (best.complete and best.rounds > enough):
-            break
-        nudge = pull_in if best.complete else spread_out
-        move = move_idle if attempt % 2 or len(best.positions) > _LARGE else nudge
-        trial = stride(problem, move(problem, best, rng), 2)
-        if trial.beats(best, by=-0.03, price=5.0) or not best.complete:
-            trial = _finish(problem, trial, _SHORT_STEPS, rng)
-        if better(best, trial) is not best:
-            found.append(trial)
-        if found[-1] is best or not trial.beats(best, by=_WINDFALL):
-            moves -= 1
-    return found
+    def _improve(self, failures: int) -> None:
+        """Make moves on the best layout until so many of them have gained little."""
+        moves = self._moves
+        attempts = 3 * failures
+        for attempt in range(attempts):
+            best = self.best
+            if failures == 0 or (best.complete and best.rounds > _NEAR_CEILING * self._ceiling):
+                break
+            nudge = moves.pull_in if best.complete else moves.spread_out
+            lloyd_fails = not best.complete and not self._problem.scenario.sensing.open_disks
+            move = moves.move_idle if attempt % 2 or self._count > _LARGE or lloyd_fails else nudge
+            with stage(attempt / attempts, (attempt + 1) / attempts, "moving idle sensors"):
+                trial = stride(self._problem, move(best), 2)
+                if trial.beats(best, by=-0.03, price=5.0) or not best.complete:
+                    trial = self._finish(trial, _SHORT_STEPS)
+            self._keep_if_better(trial)
+            if self.best is best or not trial.beats(best, by=_WINDFALL):
+                failures -= 1
 
+    def _pack(self, failures: int) -> None:
+        """Where bodies crowd around a sink, squeeze more in until that has failed so often."""
+        while failures > 0 and self.best.complete and is_crowded(self._problem, self.best):
+            best = self.best
+            move = self._moves.pull_in if failures % 2 else self._moves.feed_idle
+            trial = stride(self._problem, move(best), 2)
+            if trial.beats(best, by=-0.03, price=5.0):
+                with listening(None):
+                    self._keep_if_better(self._finish(trial, _SHORT_STEPS))
+            failures -= not self.best.beats(best, by=_WINDFALL / 5)
 
-def _pack(
-    problem: Problem, found: list[Layout], failures: int, rng: np.random.Generator
-) -> list[Layout]:
-    """Where bodies crowd around the sink, squeeze more in until that has failed so often."""
-    while failures > 0 and found[-1].complete and is_crowded(problem, found[-1]):
-        best = found[-1]
-        move = pull_in if failures % 2 else feed_idle
-        trial = stride(problem, move(problem, best, rng), 2)
-        if trial.beats(best, by=-0.03, price=5.0):
-            found.append(better(best, _finish(problem, trial, _SHORT_STEPS, rng)))
-        failures -= not found[-1].beats(best, by=_WINDFALL / 5)
-    return found
-
-
-def _ceiling(problem: Problem) -> float:
-    return lifetime_ceiling(problem.scenario, problem.coverage)
+    def _keep_if_better(self, layout: Candidate) -> None:
+        if better(self.best, layout) is not self.best:
+            self.found.append(layout)

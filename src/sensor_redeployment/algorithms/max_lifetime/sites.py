@@ -1,63 +1,122 @@
-"""The places at which a sensor may be put.
+"""The places at which a sensor may be put, and what it would see from each.
 
-A relay is worth most at the very edge of what its hop can reach, so those edges are traced
-exactly. A hexagonal lattice fills the rest of the field.
+A relay is worth most at the very edge of what its hop can reach. In the open those edges are
+traced exactly; among walls that weaken links, doorways and corners stand for them. A hexagonal
+lattice fills the rest of the field.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
+from ...coverage.spans import sums_over
+from ...coverage.viewpoints import Viewpoints
 from ...model import Bools, Floats, Ints, Scenario
+from ..lattice import corners_of, hexagonal_lattice, reachable_space
+from .problem import Problem
 
 _STRIDE = 0.985  # share of a link between two edges; the rest lets messages move sideways
 _EDGE_SITES_PER_LINK = 8
 _LATTICE_SITES_PER_RANGE = 3
+_SIGHT_SITES_PER_RANGE = 8  # where walls or headings make a small shift change much
 _MOST_SITES_PER_SENSOR = 60
+_SIGHT_SITES_PER_SENSOR = 30
+_LIKE_VIEW = 1.2  # ratio of ranges or views within which sensors share a visibility matrix
 
 
 @dataclass(frozen=True, eq=False)
 class Sites:
     """Places open to the mobile sensors."""
 
+    scenario: Scenario
     points: Floats  # (S, 2) m
     on_edge: Bools  # at the far edge of a hop
     part: Ints  # the connected part of the field that each lies in
     tree: cKDTree
+    _views: dict[int, Viewpoints] = field(default_factory=dict)  # by the kind of sensor
+
+    def gains(self, sensor: int, wanted: Floats, among: Bools) -> tuple[Floats, Floats]:
+        """Return how much of what is wanted of each pixel a sensor would see, and facing where."""
+        sensing, grid = self.scenario.sensing, self.scenario.field.grid
+        gains = np.zeros(len(self.points))
+        if sensing.open_disks:
+            disks = sensing.footprints(self.points[among], np.full(among.sum(), sensor))
+            gains[among] = sums_over(grid, grid.image(wanted), disks)
+            return gains, np.zeros(len(gains))
+        kind = sensing.kinds(_LIKE_VIEW)[sensor]
+        if kind not in self._views:
+            self._views[kind] = Viewpoints.at(self.points, sensing, sensor, grid)
+        views = self._views[kind]
+        by_heading = (views.sees @ wanted.astype(np.float32)).reshape(len(gains), -1)
+        gains[among] = by_heading.max(axis=1)[among]
+        return gains, views.poses[by_heading.argmax(axis=1), 2]
 
 
-def lay_sites(scenario: Scenario, link: float, gap: float, rng: np.random.Generator) -> Sites:
-    """Lay sites for links of `link` metres, between bodies that stand `gap` metres apart."""
-    fleet, roadmap = scenario.fleet, scenario.roadmap
-    count = int(fleet.mobile.sum())
-    area_each = roadmap.space.area / count
-    spacing = min(link, np.median(fleet.sensing_range[fleet.mobile])) / _LATTICE_SITES_PER_RANGE
-    spacing = max(spacing, np.sqrt(area_each / _MOST_SITES_PER_SENSOR))
-    spacing = min(spacing, np.sqrt(area_each / 3), link / 2)
-    edges = _hop_edges(scenario, link, count)
-    step = link / _EDGE_SITES_PER_LINK
-    if gap > 0:
-        step = max(1.01 * gap, min(step, shapely.length(edges).sum() / count))
-    rim = _along(edges, step, rng)
-    space = roadmap.space.intersection(shapely.Point(scenario.sink).buffer(link * count))
-    lattice = _lattice(space, max(spacing, 1.01 * gap), rng)
-    points = roadmap.nearest(np.vstack([rim, lattice, scenario.sink]))
+class SiteSupply:
+    """Fresh sites for every layout, unless tracing what they see makes that too dear."""
+
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+        self._problem = problem
+        self._rng = rng
+        self._last: Sites | None = None
+
+    def next(self) -> Sites:
+        """Return the sites for one more layout."""
+        if self._last is None or self._problem.scenario.sensing.open_disks:
+            self._last = _lay_sites(self._problem, self._rng)
+        return self._last
+
+
+def _lay_sites(problem: Problem, rng: np.random.Generator) -> Sites:
+    scenario, link = problem.scenario, problem.link
+    roadmap = scenario.roadmap
+    count = int(scenario.fleet.mobile.sum())
+    sinks = shapely.MultiPoint(scenario.sinks)
+    space = reachable_space(scenario).intersection(sinks.buffer(link * len(scenario.fleet)))
+    lattice = hexagonal_lattice(space, _lattice_spacing(problem), rng)
+    corners = corners_of(scenario, space, rng)[: _SIGHT_SITES_PER_SENSOR * count // 2]
+    if problem.links.open_disks:
+        edges = _hop_edges(scenario, link, count)
+        step = link / _EDGE_SITES_PER_LINK
+        if problem.gap > 0:
+            step = max(1.01 * problem.gap, min(step, shapely.length(edges).sum() / count))
+        rim = _along(edges, step, rng)
+        if not scenario.sensing.open_disks:
+            lattice = np.vstack([lattice, corners])
+    else:
+        rim = corners
+    points = roadmap.nearest(np.vstack([rim, lattice, scenario.sinks]))
     on_edge = np.arange(len(points)) < len(rim)
-    return Sites(points, on_edge, roadmap.part_of(points), cKDTree(points))
+    return Sites(scenario, points, on_edge, roadmap.part_of(points), cKDTree(points))
+
+
+def _lattice_spacing(problem: Problem) -> float:
+    """Return metres that are fine enough for the ranges, and leave a few sites for each sensor."""
+    scenario = problem.scenario
+    mobile, sensing = scenario.fleet.mobile, scenario.sensing
+    area_each = scenario.roadmap.space.area / mobile.sum()
+    per_range = _LATTICE_SITES_PER_RANGE if sensing.open_disks else _SIGHT_SITES_PER_RANGE
+    per_sensor = _MOST_SITES_PER_SENSOR if sensing.open_disks else _SIGHT_SITES_PER_SENSOR
+    spacing = min(problem.link, np.median(sensing.radii[mobile])) / per_range
+    spacing = max(spacing, np.sqrt(area_each / per_sensor))
+    spacing = min(spacing, np.sqrt(area_each / 3), problem.link / 2)
+    return float(max(spacing, 1.01 * problem.gap))
 
 
 def _hop_edges(scenario: Scenario, link: float, most: int) -> list[shapely.LineString]:
-    """Return the lines that bound what one, two, ... hops from the sink can reach."""
-    space, stride = scenario.roadmap.space, link * _STRIDE
-    reached, edges = shapely.Point(scenario.sink), []
+    """Return the lines that bound what one, two, ... hops from the sinks can reach."""
+    space = scenario.roadmap.space
+    reached = shapely.MultiPoint(scenario.sinks)
+    edges = []
     for _ in range(most):
-        wider = reached.simplify(link / 1000).buffer(stride, quad_segs=24)
+        wider = reached.simplify(link / 1000).buffer(link * _STRIDE, quad_segs=24)
         edge = shapely.get_parts(wider.boundary.intersection(space))
         edges += list(shapely.get_parts(shapely.line_merge(shapely.union_all(edge))))
-        before, reached = reached, wider.intersection(space)
-        if reached.area <= before.area * (1 + 1e-4):
+        before = reached.area
+        reached = wider.intersection(space)
+        if reached.area <= before * (1 + 1e-4):
             break
     return edges
 
@@ -72,18 +131,3 @@ def _along(lines: list[shapely.LineString], step: float, rng: np.random.Generato
         found = shapely.line_interpolate_point(line, shares, normalized=True)
         points.append(shapely.get_coordinates(found))
     return np.vstack(points)
-
-
-def _lattice(space: shapely.Geometry, spacing: float, rng: np.random.Generator) -> Floats:
-    """Return the points of a randomly shifted hexagonal lattice that lie in the space."""
-    if space.is_empty:
-        return np.empty((0, 2))
-    west, south, east, north = space.bounds
-    shift = rng.random(2) * spacing
-    x, y = np.meshgrid(
-        np.arange(west - shift[0], east + spacing, spacing),
-        np.arange(south - shift[1], north + spacing, spacing * np.sqrt(3) / 2),
-    )
-    x[::2] += spacing / 2
-    inside = shapely.intersects_xy(space, x, y)
-    return np.column_stack([x[inside], y[inside]])
