@@ -243,6 +243,15 @@ def test_simplifying_frees_no_solid_cell_and_makes_no_false_wall(tmp_path, seed)
             assert shapely.contains_xy(shapely.Polygon(hole), x, y).any()
 
 
+def test_a_turned_scan_whose_specks_touch_stays_one_valid_field(tmp_path):
+    for seed in range(6):
+        pixels = np.where(np.random.default_rng(seed).random((50, 50)) < 0.08, 0, 254)
+        path = save_map(tmp_path, pixels.astype(np.uint8), resolution=0.1, origin=[3, -2, 0.7])
+        field = load(path, obstacles=[[[3, -1], [9, 1.3], [9, 1.5]]]).field
+        assert field.region.geom_type == "Polygon"
+        assert field.region.is_valid and field.open_space.is_valid
+
+
 @pytest.mark.parametrize("image", ["/elsewhere/maps/map.pgm", "C:\\maps\\map.pgm"])
 def test_a_picture_named_by_another_machine_is_found_beside_the_map(tmp_path, image):
     path = save_map(tmp_path, two_rooms())

@@ -1,7 +1,7 @@
 """Read a map as nav2_map_server does, and find the part of it that the fleet can reach."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -16,7 +16,7 @@ from .images import pixels_under, read_grey
 from .problems import under
 from .scan import Scan
 from .schema import fill_defaults, load_schema, plain, remove_invalid
-from .site import Site
+from .site import Site, areas_of
 from .specks import SPECK_SIZE
 from .text import named_file
 from .yaml_file import read_yaml_text
@@ -75,7 +75,7 @@ def read_map(
         scan = Scan.of(grid.cells == _FREE, grid.cells > _FREE, kept_out, speck_size / grid.cell)
         if scan.floor.is_empty:
             raise InputError("no pixel is free; check negate, mode, free_thresh and any keep-out")
-    floor = shapely.transform(scan.floor, grid.to_metres)
+    floor = _moved(scan.floor, grid.to_metres)
     return _MapSite(floor, frame=grid.frame, warnings=grid.warnings, grid=grid, scan=scan)
 
 
@@ -100,17 +100,23 @@ def reachable_site(site: Site, obstacles: list[shapely.Polygon], anchors: Floats
     if (rest := shapely.area(everything) - exact.area) > exact.area / 4:
         warnings.append(f"{rest:,.0f} m² of free space are out of reach, and left out")
     ground = site.scan.ground(
-        shapely.transform(exact, grid.to_pixels),
-        shapely.transform(shapely.union_all(obstacles), grid.to_pixels),
+        _moved(exact, grid.to_pixels),
+        _moved(shapely.union_all(obstacles), grid.to_pixels),
     )
     return Site(
-        shapely.transform(ground.free, grid.to_metres),
+        _moved(ground.free, grid.to_metres),
         exact,
         grid.frame,
         warnings=(*warnings, *ground.warnings),
-        low=None if ground.low.is_empty else shapely.transform(ground.low, grid.to_metres),
+        low=None if ground.low.is_empty else _moved(ground.low, grid.to_metres),
         specks=ground.specks,
     )
+
+
+def _moved(area: shapely.Geometry, move: Callable[[Floats], Floats]) -> shapely.Geometry:
+    """Change an area's frame. Where two rings touch, rounding may push one across the other."""
+    moved = shapely.transform(area, move)
+    return moved if moved.is_valid else areas_of(shapely.make_valid(moved), 1e-12)
 
 
 def read_grid(path: Path) -> OccupancyMap:

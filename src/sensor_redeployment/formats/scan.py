@@ -20,6 +20,7 @@ from .tracing import trace
 _SMOOTHING = ((1.05, 5000), (2.0, limits.FIELD_CORNERS), (3.0, np.inf))
 _FINE = 0.75  # cells, for a small map that would otherwise lose more than this share of its area:
 _LOST_AREA = 0.02
+_POCKET = 0.01  # of the area that it is cut off from
 _SLIVER = 1e-6  # of a cell; rounding leaves such parts
 
 
@@ -85,13 +86,17 @@ def _simplified(area: shapely.Geometry, solid: Bools) -> shapely.Geometry:
 
 
 def _parts_under(area: shapely.Geometry, reach: shapely.Geometry) -> shapely.Geometry:
-    """Return the polygons of `area` that share more than a sliver with `reach`."""
+    """Return the polygons of `area` under `reach`, less the pockets that a speck's box cuts off."""
     parts = shapely.get_parts(areas_of(area, _SLIVER))
-    parts = parts[shapely.STRtree(parts).query(reach, "intersects")]
-    if len(parts) > 1:
-        shared = shapely.area(shapely.intersection(parts, reach))
-        parts = parts[shared >= min(0.5, shared.max())]
-    return shapely.union_all(parts)
+    kept = np.zeros(len(parts), dtype=bool)
+    tree = shapely.STRtree(parts)
+    for room in shapely.get_parts(reach):
+        under = tree.query(room, "intersects")
+        if len(under) > 1:
+            shared = shapely.area(shapely.intersection(parts[under], room))
+            under = under[shared >= _POCKET * shared.max()]
+        kept[under] = True
+    return shapely.union_all(parts[kept])
 
 
 def _speck_warnings(noise: int, solid: int) -> tuple[str, ...]:
