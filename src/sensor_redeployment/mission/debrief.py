@@ -78,7 +78,7 @@ def _outcome(sink: SinkMission, scenario: Scenario, plan: Plan) -> Outcome:
 def _healing_outcome(sink: SinkMission, scenario: Scenario, plan: Plan) -> Outcome:
     """Measure the first layout as `plan` does, and add the service that was really played."""
     positions, energy, alive, driven = sink.layouts[0][:4]
-    plan = _turned(plan, getattr(sink.layouts[0], "headings", plan.headings))
+    plan = _turned(plan, sink.layouts[0].headings)
     scenario = scenario.facing(plan.headings)
     standing = TrafficRun(scenario, positions, energy, plan.corona_width, alive)
     standing.step(FOREVER)

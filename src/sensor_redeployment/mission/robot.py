@@ -24,6 +24,7 @@ STANDSTILL = 1.0  # s after its last command by which a robot is taken to stand
 EARLY = 1e-3  # s by which a time may fall short and still count, for rounding in clocks
 
 _REPORT_PERIOD = 0.5  # s
+_FEWEST_PERMITS = 4  # from which to judge a link; one or two may just be unlucky
 _RECOVERY = 2.0  # s after driving by which a battery's voltage is back
 _LONGEST_SAG = 3.0  # s for which a battery may read empty under load before the robot rests
 _SEEN_BERTH = 0.05  # m; a robot that sees the walls needs no more, however unsure it is along them
@@ -170,7 +171,8 @@ class RobotMission:
 
     def permit_age(self, now: float) -> float | None:
         """Return the seconds that the quickest permit of the last second had aged on arrival."""
-        return min((age for heard, age in self._permit_ages if 0 <= now - heard < 1), default=None)
+        ages = [age for heard, age in self._permit_ages if 0 <= now - heard < 1]
+        return min(ages) if len(ages) >= _FEWEST_PERMITS else None
 
     def step(self, now: float) -> bool:
         """Bring `command` and the battery up to date. Tell whether there is news to send.
