@@ -64,3 +64,11 @@ def test_an_older_node_names_its_double_and_stands_by_until_it_has_gone(probe, m
     double.destroy_node()
     probe.until(lambda: not watch.lasting, watch.look)
     assert watch.problems == []
+
+
+def test_a_sink_that_is_ended_before_it_is_done_does_not_claim_success(graph, probe, tmp_path):
+    sink = Process("sink_node", {"exit_when_done": True, "out": str(tmp_path)})
+    graph.start(sink)
+    probe.until(lambda: probe.summaries()["sink"])
+    graph.children[sink.name].terminate()
+    assert graph.children[sink.name].wait(120) == 1

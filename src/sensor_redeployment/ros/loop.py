@@ -189,7 +189,8 @@ def serve(make_node: Callable[[], LoopNode]) -> int:
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         discovered = time.monotonic() + _DISCOVERY
-        loop = Loop(make_node())
+        node = make_node()
+        loop = Loop(node)
         time.sleep(max(0.0, discovered - time.monotonic()))
         loop.run(lambda: bool(signals))
     except (InputError, RunError) as error:
@@ -198,4 +199,6 @@ def serve(make_node: Callable[[], LoopNode]) -> int:
     finally:
         signal.alarm(_TEARDOWN)
         rclpy.shutdown()
-    return 0
+    # A launch takes 0 from a node that ends by itself to mean that the work is done.
+    cut_short = getattr(node.options, "exit_when_done", False) and not node.done
+    return 1 if cut_short and signal.SIGINT not in signals else 0
