@@ -52,3 +52,26 @@ def test_a_package_imports_only_those_before_it_and_only_ros_imports_ros(layer):
 def test_every_package_has_its_place_in_the_order():
     tops = {path.relative_to(ROOT / PACKAGE).parts[0] for path in (ROOT / PACKAGE).rglob("*.py")}
     assert {top.removesuffix(".py") for top in tops} == set(ORDER)
+
+
+# The papers' methods plan by their own assumptions, the ceiling is a bound on the models
+# themselves, and a few files only pass the numbers on.
+HOMES = "model", "coverage", "network/ceiling", "experiments/papers"
+PAPERS = "baselines", "corona_rings", "flip_flow", "two_phase", "eml", "centroidal"
+PASSING_ON = "formats/geojson", "formats/outfitting", "formats/starter"
+RAW_PHYSICS = re.compile(
+    r"\.(sensing_range|field_of_view)$|radio\.range$|sensing\.(ranges|apertures)$|scenario\.sink$"
+)
+
+
+def test_ranges_and_sinks_are_known_only_to_their_models():
+    allowed = (*HOMES, *PASSING_ON, *(f"algorithms/{name}" for name in PAPERS))
+    offences = [
+        f"{name}, line {node.lineno}: {ast.unparse(node)}"
+        for path in (ROOT / PACKAGE).rglob("*.py")
+        if not (name := path.relative_to(ROOT / PACKAGE).as_posix()).startswith(allowed)
+        or name.endswith("greedy_swap.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Attribute) and RAW_PHYSICS.search(ast.unparse(node))
+    ]
+    assert not offences

@@ -6,15 +6,20 @@ from ..model.links import LinkModel
 _MARGIN = 0.15  # m; two robots, each parked 5 cm off along both axes
 
 
-def link_length(radio: Radio, margin: float | None) -> float:
-    """Return the radio range less a `link_margin` setting, or less its default, in metres."""
-    if margin is not None and margin >= radio.range:
-        raise InputError(
-            f"algorithm.link_margin: {margin:g} must be below the radio range, {radio.range:g}"
-        )
-    return radio.range - (min(_MARGIN, radio.range / 10) if margin is None else margin)
-
-
 def planned_links(scenario: Scenario, margin: float | None) -> LinkModel:
     """Return the links that a plan may count on, given a `link_margin` setting or None."""
-    return scenario.links.with_slack(scenario.radio.range - link_length(scenario.radio, margin))
+    return scenario.links.with_slack(_slack(scenario.links, margin))
+
+
+def link_length(radio: Radio, margin: float | None) -> float:
+    """Return the radio range less a `link_margin` setting, or less its default, in metres."""
+    links = LinkModel(radio)
+    return links.with_slack(_slack(links, margin)).longest
+
+
+def _slack(links: LinkModel, margin: float | None) -> float:
+    if margin is not None and margin >= links.longest:
+        raise InputError(
+            f"algorithm.link_margin: {margin:g} must be below the radio range, {links.longest:g}"
+        )
+    return min(_MARGIN, links.longest / 10) if margin is None else margin

@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 from ..model import Floats, Scenario
-from ..model.arrays import lengths
+from ..model.sinks import sink_distance
 from ..network.ceiling import round_cost
 
-_HEXAGON = 1.5 * math.sqrt(3)  # area per range squared, in the thinnest covering by disks
-_MANY_CORNERS = 2000
+_HEXAGON = (
+    1.5 * math.sqrt(3) / math.pi
+)  # share of a disk that counts, in the thinnest covering by disks
+_MANY_CORNERS = 6000
 
 
 def fleet_warnings(scenario: Scenario) -> list[str]:
@@ -27,9 +29,9 @@ def fleet_warnings(scenario: Scenario) -> list[str]:
 
 def _too_few_to_cover(scenario: Scenario) -> str | None:
     fleet, area = scenario.fleet, scenario.field.area
-    squares = fleet.sensing_range**2
-    needed = math.ceil(area / (_HEXAGON * squares.mean()))
-    most = math.pi * squares.sum() / area
+    footprints = scenario.sensing.areas
+    needed = math.ceil(area / (_HEXAGON * footprints.mean()))
+    most = footprints.sum() / area
     if most >= 1 and (len(fleet) >= needed or needed <= 2):
         return None
     bound = f"they see at most {most:.1%} of it, and " if most < 1 else ""
@@ -40,18 +42,20 @@ def _too_few_to_cover(scenario: Scenario) -> str | None:
 
 def _too_few_to_connect(scenario: Scenario) -> str | None:
     """Count the chain to the farthest pixel, and the overlap that short links force."""
-    fleet, radio = scenario.fleet, scenario.radio.range
-    farthest = lengths(scenario.field.grid.points - scenario.sink).max()
-    chain = math.ceil((farthest - fleet.sensing_range.max()) / radio - 1e-9)
+    fleet, sensing = scenario.fleet, scenario.sensing
+    radio = scenario.links.longest
+    longest = sensing.radii.max()
+    farthest = sink_distance(scenario.field.grid.points, scenario.sinks).max()
+    chain = int(scenario.links.least_hops(farthest - longest))
     if chain > len(fleet):
         return (
             f"too few sensors to connect: the field's far end, {farthest:,.4g} m from the sink, "
             f"takes a chain of {chain:,}, and there are {len(fleet):,}"
         )
-    longest = fleet.sensing_range.max()
     gain = math.pi * longest**2 - _lens(longest, radio)
-    most = (math.pi * (radio + longest) ** 2 + (len(fleet) - 1) * gain) / scenario.field.area
-    if most < 1 <= math.pi * (fleet.sensing_range**2).sum() / scenario.field.area:
+    first_hop = len(scenario.sinks) * math.pi * (radio + longest) ** 2
+    most = (first_hop + (len(fleet) - 1) * gain) / scenario.field.area
+    if most < 1 <= sensing.areas.sum() / scenario.field.area:
         return f"too few sensors to connect: within radio range they cover at most {most:.1%}"
     return None
 
@@ -64,14 +68,14 @@ def _lens(radius: float, apart: float) -> float:
 
 def _sink_out_of_reach(scenario: Scenario) -> str | None:
     fleet = scenario.fleet
-    gaps: Floats = lengths(fleet.positions - scenario.sink) - scenario.radio.range
+    gaps: Floats = sink_distance(fleet.positions, scenario.sinks) - scenario.links.luckiest
     if np.any(gaps <= fleet.reach()):
         return None
     return "no sensor can come within radio range of the sink"
 
 
 def _coarse(scenario: Scenario) -> str | None:
-    size, least = scenario.field.resolution, scenario.fleet.sensing_range.min()
+    size, least = scenario.field.resolution, scenario.sensing.radii.min()
     if size <= least:
         return None
     return f"pixels of {size:g} m are coarse beside a sensing range of {least:g} m"

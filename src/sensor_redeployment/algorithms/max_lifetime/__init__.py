@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...model import Floats, Plan, Scenario
+from ...model import Plan, Scenario
 from ...model.body import goal_gap
-from ...network.simulation import simulate
+from ...model.progress import stage
 from ..link_margin import planned_links
 from ..settings import setting
-from .candidate import Candidate, better
+from .candidate import Candidate
+from .choice import choose
 from .problem import Problem
+from .shadowing import for_shadowing
 from .solve import solve
-
-_WORTH_MOVING = 0.02  # gain in lifetime below which a fleet that does its job stays put
-_WORTH_COVERING = 0.002  # share of the field; likewise, where `min_coverage` is out of reach
+from .teams import in_teams
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Settings:
     )
     link_margin: float | None = setting(
         None,
-        "metres of radio range left unused; by default 0.15, or a tenth of a shorter range",
+        "metres of radio range left unused; by default 0.15, or what pays under shadowing",
         least=0,
     )
     effort: float = setting(1.0, "multiplies the number of layouts tried", above=0, most=100)
@@ -44,14 +44,17 @@ def plan(scenario: Scenario, settings: Settings, rng: np.random.Generator) -> Pl
     links = planned_links(scenario, settings.link_margin)
     if not alive.any():
         return Plan(goals)
+    # Sensors that take turns end their service by the scenario's threshold, so that is the aim.
+    wanted = scenario.min_coverage if scenario.sleeps else settings.min_coverage
     problem = Problem(
         scenario=replace(scenario, fleet=fleet.select(alive)),
-        coverage=max(settings.min_coverage, 1 / len(scenario.field.grid.points)),
+        coverage=max(wanted, 1 / len(scenario.field.grid.points)),
         link=links.longest,
         gap=_gap(scenario),
     )
-    found = solve(problem, settings.effort, rng) if fleet.mobile[alive].any() else []
-    chosen = _choose(problem, found)
+    with stage(0.0, 0.95, "building layouts"):
+        found = _layouts(problem, settings, rng) if fleet.mobile[alive].any() else []
+    chosen = choose(problem, found, rng)
     goals[alive] = chosen.positions
     headings = scenario.headings_with(alive, chosen.headings)
     if not chosen.shortfall:
@@ -59,10 +62,24 @@ def plan(scenario: Scenario, settings: Settings, rng: np.random.Generator) -> Pl
     share = np.floor(1e4 * (problem.coverage + chosen.surplus.min())) / 1e4  # never reads as met
     measure = ("area", "importance")[chosen.surplus.argmin()]
     warning = (
-        f"min_coverage {settings.min_coverage:.1%} was not reached: the best layout found "
+        f"min_coverage {wanted:.1%} was not reached: the best layout found "
         f"delivers {share:.2%} of the field's {measure}; add sensors or lower min_coverage"
     )
     return Plan(goals, headings=headings, warnings=(warning,))
+
+
+def _layouts(problem: Problem, settings: Settings, rng: np.random.Generator) -> list[Candidate]:
+    """Return the layouts to choose from."""
+    scenario = problem.scenario
+    if scenario.sleeps:
+        with stage(0.0, 0.7, "forming teams"):
+            teams = in_teams(problem, settings.effort, rng)
+        with stage(0.7, 1.0, "building layouts"):  # where relaying counts more, one team is best
+            together = solve(problem, settings.effort, rng)[-1]
+        return [together] if teams is None else [together, teams]
+    if scenario.radio.shadowing and settings.link_margin is None:
+        return for_shadowing(problem, settings.effort, rng)
+    return solve(problem, settings.effort, rng)
 
 
 def _gap(scenario: Scenario) -> float:
@@ -73,28 +90,3 @@ def _gap(scenario: Scenario) -> float:
     if fleet.mobile.any() and fleet.interchangeable(fleet.mobile, fleet.energy):
         return 1.001 * goal_gap(body)
     return goal_gap(body) + body.goal_tolerance
-
-
-def _choose(problem: Problem, found: list[Candidate]) -> Candidate:
-    """Return the best of the layouts on the real radio and routing, unless staying is as good."""
-    fleet = problem.scenario.fleet
-    staying = _in_service(problem, fleet.positions, fleet.yaw)
-    best = replace(staying, rounds=staying.rounds * (1 + _WORTH_MOVING))
-    for planned in found:
-        layout = _in_service(problem, planned.positions, planned.headings)
-        gain = staying.shortfall - layout.shortfall
-        hardly_more = layout.shortfall > 0 and gain < _WORTH_COVERING
-        if gain >= 0 and (not hardly_more or layout.beats(staying, by=_WORTH_MOVING, price=0.0)):
-            best = better(best, layout)
-    return best
-
-
-def _in_service(problem: Problem, positions: Floats, headings: Floats) -> Candidate:
-    """Assess a layout with the full radio range, under the scenario's own routing."""
-    scenario = problem.scenario
-    layout = problem.at_full_range().assess(positions, headings)
-    if scenario.traffic.routing == "optimal":
-        return layout
-    return replace(
-        layout, rounds=simulate(scenario.facing(headings), positions, layout.energy).rounds
-    )
