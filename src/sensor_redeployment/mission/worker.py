@@ -3,11 +3,13 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from concurrent.futures import Future
 from multiprocessing.connection import Connection
 
 from ..model import InputError, Plan, RunError
+from ..model.progress import listening, now_and_then
 from .planner import Work
 
 
@@ -62,11 +64,17 @@ def _serve(pipe: Connection) -> None:
         except EOFError:
             return
         try:
-            pipe.send(work())
+            with listening(now_and_then(_log)):
+                answer = work()
+            pipe.send(answer)
         except (InputError, RunError) as error:
             pipe.send(error)
         except Exception as error:  # a bug in an algorithm must not take the fleet down
             pipe.send(RunError(f"{type(error).__name__}: {error}"))
+
+
+def _log(line: str) -> None:
+    print(f"planning: {line}", file=sys.stderr, flush=True)
 
 
 def _end_with_parent() -> None:
