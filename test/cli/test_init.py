@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 from shapely.geometry import box, mapping
 
 from sensor_redeployment import load_scenario
@@ -51,3 +52,23 @@ def test_init_asks_for_a_feature_and_units_by_its_own_options(tmp_path, monkeypa
     (tmp_path / "farm.json").write_text(json.dumps(farm))
     assert main([*command, "other.yaml", "--feature", "8"]) == 2
     assert "`--units metres`" in capsys.readouterr().err
+
+
+def test_init_takes_a_datum_and_says_how_it_read_the_file(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    plots = [
+        {
+            "type": "Feature",
+            "properties": tags,
+            "geometry": mapping(box(-7, 45, -7 + side, 45 + side)),
+        }
+        for tags, side in (({}, 3e-4), ({"building": "yes"}, 1e-4))
+    ]
+    (tmp_path / "farm.json").write_text(
+        json.dumps({"type": "FeatureCollection", "features": plots})
+    )
+    assert main(["init", "--geojson", "farm.json", "--speck-size", "0"]) == 2
+    assert "--speck-size: it has a meaning only beside --map" in capsys.readouterr().err
+    assert main(["init", "--geojson", "farm.json", "--datum", "-7", "45"]) == 0
+    assert "buildings are obstacles" in capsys.readouterr().out
+    assert np.allclose(load_scenario("scenario.yaml").field.region.bounds[:2], 0, atol=1e-3)

@@ -11,7 +11,7 @@ from ..formats.scenario import load_scenario
 from ..formats.starter import starter_scenario
 from ..model import InputError
 
-_SITE_KEYS = ("map", "geojson", "feature", "units")
+_SITE_KEYS = ("map", "keepout", "speck_size", "geojson", "feature", "units", "datum")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,6 +29,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     site.add_argument(
         "--geojson", "--kml", type=Path, metavar="FILE", help="take it from GeoJSON, KML or KMZ"
     )
+    parser.add_argument("--keepout", type=Path, metavar="YAML", help="with --map: a keep-out mask")
+    parser.add_argument(
+        "--speck-size", type=float, metavar="M", help="with --map: the widest speck; default: 0.25"
+    )
+    parser.add_argument(
+        "--datum",
+        nargs=2,
+        type=float,
+        metavar=("LONGITUDE", "LATITUDE"),
+        help="with --geojson: the place of (0, 0)",
+    )
     parser.add_argument(
         "--feature",
         metavar="ID",
@@ -44,7 +55,9 @@ def run(arguments: argparse.Namespace) -> int:
     path = arguments.file
     if os.path.lexists(path):
         raise InputError(f"{path}: it exists already; remove it, or name another file")
-    site = {key: value for key in _SITE_KEYS if (value := getattr(arguments, key))}
+    site = {key: value for key in _SITE_KEYS if (value := getattr(arguments, key)) is not None}
+    if arguments.datum:
+        site["datum"] = dict(zip(("longitude", "latitude"), arguments.datum, strict=True))
     try:
         text = starter_scenario(path.parent, site)
     except InputError as error:
@@ -60,4 +73,5 @@ def run(arguments: argparse.Namespace) -> int:
 def _as_options(problem: str) -> str:
     """Name this command's options in place of the keys of a scenario that is not written yet."""
     text = re.sub(rf"(?<=[ `])field\.({'|'.join(_SITE_KEYS)})\b", r"--\1", problem)
+    text = text.replace("--speck_size", "--speck-size")
     return text.removeprefix("scenario: ").replace("`--units: ", "`--units ")
