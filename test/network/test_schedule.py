@@ -38,11 +38,12 @@ def live_out(scenario):
 def test_three_stacked_covers_last_three_lives_less_their_sleep(asleep):
     scenario = sleepers(np.repeat(QUARTERS, 3, axis=0), 7.1, 0.99, sleep_power=asleep)
     life = live_out(scenario)
-    # If all must live to the end, each is awake for a third of it and asleep for the rest.
-    assert 0.998 * 3000 / (1 + 2 * asleep) <= life.rounds <= 3001
+    # At best the covers serve one after another, each on what its sleep has left.
+    best = 1000.5 * (1 + (1 - asleep) + (1 - asleep) ** 2)
+    assert 0.97 * best <= life.rounds <= best
     assert all(shift.awake.sum() == 4 for shift in life.shifts)
     deaths = death_rounds(scenario, scenario.fleet.positions, life)
-    assert 1000 <= deaths.min() < life.rounds <= deaths.max() + 1
+    assert 1000 <= deaths.min() <= life.rounds <= deaths.max() + 1
 
 
 def test_three_interleaved_covers_come_near_three_lives():

@@ -60,12 +60,12 @@ class Radio:
         """Return the hop over a link that is as short and as strong as can be."""
         return self.hop(0.0, np.inf)
 
-    @property
+    @cached_property
     def send_cost(self) -> float:
         """Return the joules spent on sending one message over the best of links."""
         return float(self.best_hop.send)
 
-    @property
+    @cached_property
     def receive_cost(self) -> float:
         """Return the joules spent on receiving one message over the best of links."""
         return float(self.best_hop.receive)

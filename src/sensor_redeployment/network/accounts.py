@@ -28,7 +28,11 @@ class Accounts:
     def open(self, sources: Sources, routes: Routes, awake: Bools, drain: Floats) -> None:
         """Begin a stretch."""
         scenario = self._scenario
-        period = scenario.traffic.period or 0.0
+        self._messages = float(sources.messages.sum())
+        self._delivery = sources.delivery(routes)
+        if not (period := scenario.traffic.period):
+            self._shares = {"traffic": np.ones(len(drain))}
+            return
         up = awake | ~scenario.fleet.can_sleep
         traffic = np.zeros(len(drain))
         traffic[sources.indices] = sources.traffic_drain(routes)
@@ -40,12 +44,11 @@ class Accounts:
         }
         whole = np.where(drain > 0, drain, np.inf)
         self._shares = {use: cost / whole for use, cost in costs.items()}
-        self._messages = float(sources.messages.sum())
-        self._delivery = sources.delivery(routes)
 
     def close(self, spent: Floats, rounds: int) -> None:
         """End a stretch that took `spent` joules of each sensor."""
-        self._joules = self.totals(spent)
+        for use, share in self._shares.items():
+            self._joules[use] += spent * share
         self._made += rounds * self._messages
         self._arrived += rounds * self._messages * self._delivery
 

@@ -15,7 +15,7 @@ _STREAM = 3  # keeps these random numbers apart from the placement's, the plan's
 _MOST_DRAWS = 200
 _FEWEST_DRAWS = 20
 _SENSOR_DRAWS = 12_000  # a large fleet gets fewer draws, and its luck evens out more
-_SLOW_DRAWS = 40  # at most, where each takes many routings
+_SLOW_DRAWS = 40  # at most, where each takes many routings; with a schedule each, the fewest
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ def forecast(
     """
     quick = scenario.traffic.routing == "optimal" and not scenario.sleeps
     if draws is None:
-        most = _MOST_DRAWS if quick else _SLOW_DRAWS
+        most = _MOST_DRAWS if quick else _FEWEST_DRAWS if scenario.sleeps else _SLOW_DRAWS
         draws = int(np.clip(_SENSOR_DRAWS // len(positions), _FEWEST_DRAWS, most))
     rng = np.random.default_rng([scenario.seed, _STREAM] if seed is None else [seed, _STREAM, 1])
     seeds = rng.integers(2**63, size=draws).tolist()

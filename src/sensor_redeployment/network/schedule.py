@@ -11,7 +11,6 @@ those prices (column generation). That search is a heuristic, so a longer schedu
 """
 
 from dataclasses import dataclass, replace
-from itertools import compress
 
 import numpy as np
 from scipy.optimize import linprog
@@ -31,6 +30,10 @@ _PATIENCE = 20  # searches in a row that may fail to lengthen the schedule
 _SMOOTHING = 0.5  # weight of the earlier prices, as duals alone swing from one sensor to another
 _LEAST_PRICE = 0.02  # of the mean: even a sensor with joules to spare is better left asleep
 _SPARING = 1e-3  # the weight of the joules spent, beside the rounds
+_DEALS = 2  # times that the fleet is dealt out before the program sets the prices
+_DEARER = 4.0  # by which a sensor's price rises each time that it is dealt
+_CRUMB = 0.002  # of the life so far; a sensor with less left is not worth another turn
+_AS_GOOD = 0.995  # of a life, at which the schedule with fewer turns is preferred
 _KEPT = 3  # of the cheapest covers that a search meets
 _LITTLE_TRAFFIC = 0.1  # of what standing takes
 _SLACK = 1 + 1e-13  # a battery that holds a whole number of rounds lasts them all
@@ -64,13 +67,18 @@ def schedule(
         present &= alive
     turns: list[Turn] = []
     energy = np.fmax(energy, 0.0)
+    least = least_cost_awake(scenario)
+    rounds = 0
     # A program ends with the first battery that it cannot spare. The others may then go on.
-    while found := _Program(scenario, positions, energy, present, corona_width).solve(effort):
+    while rounds < FOREVER:
+        able = present & (energy > 0) & (energy >= least * max(1.0, _CRUMB * rounds))
+        found = _Program(scenario, positions, energy, present, able, corona_width).solve(effort)
+        if not found:
+            break
         turns += found
+        rounds += _rounds(found)
         energy = np.maximum(energy - sum(turn.rounds * turn.drain for turn in found), 0.0)
         effort /= 2
-        if sum(turn.rounds for turn in turns) >= FOREVER:
-            break
     return tuple(turns)
 
 
@@ -90,7 +98,7 @@ class _Column:
 
 
 class _Program:
-    """The turns that are open to the sensors which can still pay for a round."""
+    """The turns that are open to the `able` among the sensors that are `present`."""
 
     def __init__(
         self,
@@ -98,6 +106,7 @@ class _Program:
         positions: Floats,
         energy: Floats,
         present: Bools,
+        able: Bools,
         corona_width: float | None,
     ) -> None:
         self._scenario = scenario
@@ -105,11 +114,12 @@ class _Program:
         self._energy = energy
         self._present = present
         self._width = scenario.corona_width(corona_width)
-        self._able = present & (energy > 0) & (energy >= least_cost_awake(scenario))
+        self._able = able
         self._all = Sources.of(scenario, positions, self._able)
         self._members = self._all.indices
         self._sleepless = ~scenario.fleet.can_sleep[self._members]
         self._columns: list[_Column] = []
+        self._first_deal: list[_Column] = []
 
     def solve(self, effort: float) -> list[Turn]:
         """Return the turns, each with its whole rounds."""
@@ -121,12 +131,17 @@ class _Program:
         # Route the covers that are used, and solve again on what they really cost.
         while True:
             lengths, _ = self._lengths()
-            used = compress(self._columns, lengths > 0)
+            order = np.argsort(-lengths)[: np.count_nonzero(lengths)]
+            used = [self._columns[index] for index in order]
             estimated = [column for column in used if column.turn is None]
             if not estimated:
-                return self._in_whole_rounds(lengths)
+                break
             short = [column for column in estimated if not self._route(column)]
             self._columns = [column for column in self._columns if column not in short]
+        mixed = self._in_order(used)
+        # The first deal alone has few turns, and finishes its sensors before sleep wears them out.
+        plain = self._in_order([one for one in self._first_deal if one.turn or self._route(one)])
+        return plain if _rounds(plain) >= _AS_GOOD * _rounds(mixed) else mixed
 
     def _search(self, everyone: _Column, effort: float) -> None:
         """Add covers while that lengthens the schedule."""
@@ -140,26 +155,36 @@ class _Program:
         asleep = scenario.sleeping_cost[members] / energy
         # Where standing sets the life, a cover's routes hardly change its worth.
         routes_matter = traffic.sum() > _LITTLE_TRAFFIC * standing.sum()
+        kept = 1 if routes_matter else _KEPT
         wear = np.where(self._sleepless, 1e-6 * awake, np.maximum(awake - asleep, 1e-3 * awake))
         searches = _SEARCHES * effort * min(1.0, _USUAL_FLEET / len(members))
         prices = np.ones(len(members))
         seen = {everyone.cover.tobytes()}
         covers: list[Bools] = []
+        use = np.zeros(len(members))
         longest = 0.0
         failures = 0
         for number in range(max(_FEWEST_SEARCHES, round(searches))):
             costs = (prices + _LEAST_PRICE) * wear * rng.uniform(1.0, 1.05, len(members))
+            dealt = use.mean() >= _DEALS
             # Every other search goes on from the cheapest cover so far.
-            start = min(covers, key=costs.__matmul__) if covers and number % 2 else None
-            for cover in search.cheap_covers(costs, _STEPS, start)[
-                -1 if routes_matter else -_KEPT :
-            ]:
+            start = min(covers, key=costs.__matmul__) if covers and number % 2 and dealt else None
+            for cover in search.cheap_covers(costs, _STEPS, start)[-kept:]:
                 if cover.tobytes() not in seen:
                     seen.add(cover.tobytes())
                     covers.append(cover)
                     column = _Column(cover, np.where(cover | self._sleepless, awake, asleep))
                     if not routes_matter or self._route(column):
                         self._columns.append(column)
+            if covers and not dealt:
+                # The duals of a few covers say little. So first deal the fleet out, by raising
+                # the price of each sensor with the share of its battery that it has been given.
+                if use.mean() < 1:
+                    self._first_deal.append(self._columns[-1])
+                use += covers[-1] * wear / np.median(wear[covers[-1]])
+                prices = _DEARER ** np.minimum(use - use.min(), 10)
+                prices /= prices.mean()
+                continue
             lengths, duals = self._lengths()
             prices = _SMOOTHING * prices + (1 - _SMOOTHING) * duals / (duals.mean() or 1.0)
             failures = 0 if lengths.sum() > longest * (1 + 1e-4) else failures + 1
@@ -189,25 +214,47 @@ class _Program:
         return True
 
     def _lengths(self) -> tuple[Floats, Floats]:
-        """Return the rounds of each column, and the price of each source's whole battery."""
-        loads = np.column_stack([column.load for column in self._columns])
-        unit = loads.max(axis=0).min()  # the longest single turn lasts 1 / unit rounds
-        scaled = np.minimum(loads / unit, 1e9)
-        # Of equally long schedules take the thriftiest, as what is left may serve afterwards.
-        worth = 1 - _SPARING * scaled.mean(axis=0).clip(max=1.0)
-        solution = linprog(-worth, A_ub=scaled, b_ub=np.ones(len(loads)))
-        return np.maximum(solution.x, 0.0) / unit, -solution.ineqlin.marginals
+        return _longest(np.column_stack([column.load for column in self._columns]))
 
-    def _in_whole_rounds(self, lengths: Floats) -> list[Turn]:
-        """Round the lengths down, and give the joules that this frees to any turn that fits."""
-        routed = [column.turn is not None for column in self._columns]
-        turns = [column.turn for column in self._columns if column.turn]
-        loads = np.column_stack([column.load for column in self._columns])[:, routed] / _SLACK
-        lengths = lengths[routed]
-        rounds = np.floor(np.minimum(lengths / max(1.0, (loads @ lengths).max()), FOREVER))
-        for index in np.argsort(rounds - lengths, kind="stable").tolist():
-            load = loads[:, index]
-            room = ((1 - loads @ rounds)[load > 0] / load[load > 0]).min()
-            rounds[index] = min(rounds[index] + max(np.floor(room), 0), FOREVER)
-        order = np.argsort(-rounds, kind="stable")[: np.count_nonzero(rounds)]
-        return [replace(turns[index], rounds=int(rounds[index])) for index in order]
+    def _in_order(self, used: list[_Column]) -> list[Turn]:
+        """Line the turns up, and settle their whole rounds."""
+        waiting = {column.turn: column.load for column in used if column.turn}
+        if not waiting:
+            return []
+        # Going on with the turn that is most alike switches few sensors, and finishes them early.
+        turns = [next(iter(waiting))]
+        loads = [waiting.pop(turns[0])]
+        while waiting:
+            turns.append(min(waiting, key=lambda turn: (turn.awake != turns[-1].awake).sum()))
+            loads.append(waiting.pop(turns[-1]))
+        # A sensor need not outlive its last turn, so the sleep after that costs nothing.
+        awake = np.column_stack([turn.awake[self._members] for turn in turns])
+        needed = np.logical_or.accumulate(awake[:, ::-1], axis=1)[:, ::-1]
+        rounds = _whole_rounds(np.column_stack(loads) * needed)
+        return [replace(turn, rounds=n) for turn, n in zip(turns, rounds, strict=True) if n]
+
+
+def _rounds(turns: list[Turn]) -> int:
+    return sum(turn.rounds for turn in turns)
+
+
+def _longest(loads: Floats) -> tuple[Floats, Floats]:
+    """Return the rounds of each column, and the price of each row's whole battery."""
+    unit = loads.max(axis=0).min()  # the longest single turn lasts 1 / unit rounds
+    scaled = np.minimum(loads / unit, 1e9)
+    # Of equally long schedules take the thriftiest, as what is left may serve afterwards.
+    worth = 1 - _SPARING * scaled.mean(axis=0).clip(max=1.0)
+    solution = linprog(-worth, A_ub=scaled, b_ub=np.ones(len(loads)))
+    return np.maximum(solution.x, 0.0) / unit, -solution.ineqlin.marginals
+
+
+def _whole_rounds(loads: Floats) -> list[int]:
+    """Round the best lengths down, and give the joules that this frees to any turn that fits."""
+    loads = loads / _SLACK
+    lengths, _ = _longest(loads)
+    rounds = np.floor(np.minimum(lengths / max(1.0, (loads @ lengths).max()), FOREVER))
+    for index in np.argsort(rounds - lengths, kind="stable").tolist():
+        load = loads[:, index]
+        room = ((1 - loads @ rounds)[load > 0] / load[load > 0]).min()
+        rounds[index] = min(rounds[index] + max(np.floor(room), 0), FOREVER)
+    return [int(count) for count in rounds]

@@ -110,6 +110,7 @@ class TrafficRun:
             0, self._coronas - 1
         )
         self._everyone = sources = Sources.of(scenario, self.positions, self.alive)
+        self._standing = scenario.standing_cost * self.alive
         self.cut_off = self.alive.copy()
         self.cut_off[sources.indices] = False
         corona, joules = self.corona[sources.indices], self.energy[sources.indices]
@@ -228,7 +229,7 @@ class TrafficRun:
             self.awake, self._sources = self.alive, self._everyone
             joules = self.energy[self._sources.indices]
             self._own_routes, longest, self._note = self._router.next_stretch(joules)
-            self._drain = self._scenario.standing_cost * self.alive
+            self._drain = self._standing.copy()
             self._drain[self._sources.indices] = self._sources.drain(self._own_routes)
         self.delivered_coverage = self._sources.coverage
         self._routes = self._own_routes.renumbered(self._sources.indices)
