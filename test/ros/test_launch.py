@@ -202,7 +202,7 @@ def test_a_real_robot_stands_until_the_operator_resumes(launch, probe, tmp_path,
     assert "heard the order" not in (tmp_path / "log").read_text()
 
 
-@pytest.mark.parametrize("name", ["corona_disk", "hybrid_field", "rooms"])
+@pytest.mark.parametrize("name", ["building", "corona_disk", "hybrid_field", "rooms"])
 def test_a_mission_in_gazebo(launch, probe, tmp_path, name):
     """`odom` is Gazebo's ground truth there, so the recorded poses are too."""
     needs("ros_gz_bridge")
