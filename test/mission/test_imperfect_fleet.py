@@ -88,6 +88,13 @@ def test_a_clock_may_be_set_while_its_robot_drives(leap):
     assert is_sound(judge(run.run(60)), all_arrive=True)
 
 
+def test_a_shove_that_the_next_scan_makes_up_for_is_named_too():
+    run = alone([0.5, 2], [3.5, 2]).run(4)
+    run.poses[0, 1] += 0.17
+    assert "has corrected it" in run.run(1).said(0)
+    assert run.robots[0].pose[1] == pytest.approx(run.poses[0, 1], abs=0.02)
+
+
 def test_a_flapping_link_never_halts_the_rest():
     run, verdict = suffer(2, FAULTS["the link is down 3 s in every 20"], QUICK, most=2)
     assert verdict.plans == 1 and verdict.arrived == 2

@@ -24,6 +24,7 @@ _OTHER_PLACE = 1.0  # m of a jump that even a matching scan cannot overrule
 _LARGEST_DOUBT = 0.5  # m that a jump adds to the uncertainty
 _DOUBT_METRES = 5.0  # of driving on agreeing fixes, over which that falls to 1/e
 _MATCH_LIFE = 3.0  # s; longer than a turn on the spot, during which scans are not matched
+_SURPRISE = 0.1  # m or rad beyond the uncertainty, from which a correction is worth a warning
 _NOTICE_LIFE = 10.0  # s
 
 _ODOMETRY_JUMPED = "odometry jumped, as when its driver restarts, so the pose is unknown"
@@ -211,8 +212,12 @@ class Localiser:
 
         No number of scans makes the pose surer than the map, whose walls err by `map_error` m.
         """
-        if afresh:
+        own = self.in_the_map(reading) or found.pose
+        shifted = math.dist(own[:2], found.pose[:2]) > self.uncertainty + _SURPRISE
+        turned = abs(turn_between(own, found.pose)) > self.yaw_uncertainty + _SURPRISE
+        if afresh or shifted or turned:
             self._note("the scan did not fit the pose, and has corrected it")
+        if afresh:
             self._drift.replace(_SINCE_OLD_FIX)
         frame = compose(found.pose, invert(reading))
         self._scanned = compose(self._scanned, compose(invert(self._frame or frame), frame))
