@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from builders import rooms, scatter, square
+from sensor_redeployment.model import roadmap as roadmaps
 
 
 def clutter(seed):
@@ -84,3 +85,17 @@ def test_ruling_lines_out_first_changes_no_answer(seed):
     lines = shapely.linestrings(np.stack([starts, goals], axis=1))
     assert len(roadmap.corners) > 100
     assert (roadmap.visible(starts, goals) == field.region.buffer(1e-7).covers(lines)).all()
+
+
+def test_among_very_many_specks_paths_are_real_and_nearly_the_shortest(monkeypatch):
+    corners = np.random.default_rng(0).uniform(0, 20, (150, 2))
+    region = square(obstacles=shapely.box(*corners.T, *(corners + 0.3).T)).region
+    exact = roadmaps.Roadmap(region)
+    starts, goals = exact.nearest(np.random.default_rng(1).uniform(0, 20, (2, 30, 2)))
+    shortest = exact.distance(starts, goals)
+    monkeypatch.setattr(roadmaps, "_THICKET_CORNERS", 0)
+    monkeypatch.setattr(roadmaps, "_THICKET_LINES", 0)
+    thinned = roadmaps.Roadmap(region)
+    ratios = thinned.distance(starts, goals) / shortest
+    assert ratios.min() > 1 - 1e-9 and 1 + 1e-6 < ratios.max() < 1.02
+    assert region.buffer(1e-5).covers(shapely.LineString(thinned.path(starts[0], goals[0])))

@@ -8,6 +8,7 @@ import shapely
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_matrix, vstack
 from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 from shapely.geometry.polygon import orient
 
@@ -17,6 +18,10 @@ from .blocked import BlockedCells
 _MANY_CORNERS = 100  # from which on it pays to rule lines out before testing them
 _MANY_LINES = 300
 _BATCH = 200_000  # lines held in memory at once
+_THICKET_CORNERS = 3000
+_THICKET_LINES = 400  # from a corner to others, that only the exact test can rule out
+_THICKET_NEIGHBOURS = 100
+_THICKET_LANDMARKS = 12
 _REMEMBERED = 20_000_000  # lengths of paths from starts to corners
 
 
@@ -25,6 +30,7 @@ class Roadmap:
 
     A shortest path bends only at corners that jut into the space, and only grazes them.
     A point outside the space first steps straight to its nearest point inside.
+    Among thousands of specks in the open, a path may be slightly longer than the shortest.
     """
 
     def __init__(self, space: shapely.Geometry) -> None:
@@ -142,7 +148,7 @@ class Roadmap:
         """Return the (N, V) straight distances to the corners that a path could bend at next."""
         result = np.full((len(points), len(self.corners)), np.inf)
         for batch in _batches(len(points), len(self.corners)):
-            rows, columns = np.nonzero(self._grazes(points[batch]))
+            rows, columns = self._grazing(points[batch])
             rows, columns, metres = self._in_view(points, batch[rows], columns)
             result[rows, columns] = metres
         return result
@@ -170,13 +176,39 @@ class Roadmap:
         found = dijkstra(graph, indices=np.arange(corners, nodes), return_predecessors=True)
         return found[0][:, :corners], found[1][:, :corners]
 
-    def _grazes(self, points: Floats) -> Bools:
-        """Tell which of the (N, V) lines to corners have both of the corner's walls on one side."""
-        east = points[:, :1] - self.corners[:, 0]
-        north = points[:, 1:] - self.corners[:, 1]
-        back = east * self._back[:, 1] - north * self._back[:, 0]
-        ahead = east * self._ahead[:, 1] - north * self._ahead[:, 0]
+    def _grazing(self, points: Floats) -> tuple[Ints, Ints]:
+        """Pair points with the corners at which a line from there could bend."""
+        if self._thicket is None:
+            rows, columns = np.nonzero(self._grazes(points[:, None], slice(None)))
+            return rows, columns
+        _, near = self._thicket.query(points, _THICKET_NEIGHBOURS)
+        far = np.arange(0, len(self.corners), len(self.corners) // _THICKET_LANDMARKS)
+        tried = np.sort(np.hstack([near, np.broadcast_to(far, (len(points), len(far)))]))
+        distinct = np.diff(tried, prepend=-1) > 0
+        rows, ranks = np.nonzero(distinct & self._grazes(points[:, None], tried))
+        return rows, tried[rows, ranks]
+
+    def _grazes(self, points: Floats, corners: Ints | slice) -> Bools:
+        """Tell which lines from points to corners have both of the corner's walls on one side."""
+        east = points[..., 0] - self.corners[corners, 0]
+        north = points[..., 1] - self.corners[corners, 1]
+        back = east * self._back[corners, 1] - north * self._back[corners, 0]
+        ahead = east * self._ahead[corners, 1] - north * self._ahead[corners, 0]
         return back * ahead >= -4 * self._slack * (np.abs(east) + np.abs(north))
+
+    @cached_property
+    def _thicket(self) -> cKDTree | None:
+        """Return an index of the corners, if the lines between them are too many to test.
+
+        That is open ground strewn with specks. Paths there need only bend at corners nearby, or at
+        a few far ones, to be all but the shortest.
+        """
+        count = len(self.corners)
+        if count <= _THICKET_CORNERS:
+            return None
+        first, second = np.random.default_rng(0).integers(count, size=(2, 2000))
+        unsure = self._blocked_cells.survivors(self.corners[first], self.corners[second])
+        return cKDTree(self.corners) if len(unsure) / len(first) * count > _THICKET_LINES else None
 
     def _in_view(self, points: Floats, rows: Ints, columns: Ints) -> tuple[Ints, Ints, Floats]:
         """Keep the pairs of a point and a corner that see each other, and add their distance."""
@@ -190,13 +222,17 @@ class Roadmap:
         count = len(self.corners)
         if not count:
             return csr_matrix((0, 0))
-        grazes = np.vstack([self._grazes(self.corners[rows]) for rows in _batches(count, count)])
-        pairs = np.array(np.nonzero(np.triu(grazes & grazes.T, 1)))
-        batches = np.array_split(pairs, 1 + len(pairs[0]) // _BATCH, axis=1)
-        found = [self._in_view(self.corners, rows, columns) for rows, columns in batches]
+        found = []
+        for batch in _batches(count, count if self._thicket is None else 2 * _THICKET_NEIGHBOURS):
+            rows, columns = self._grazing(self.corners[batch])
+            rows = batch[rows]
+            # Each line is tested once, unless only one of its ends may have listed it.
+            untested = rows < columns if self._thicket is None else rows != columns
+            both = untested & self._grazes(self.corners.take(columns, axis=0), rows)
+            found.append(self._in_view(self.corners, rows[both], columns[both]))
         rows, columns, metres = map(np.concatenate, zip(*found, strict=True))
         graph = csr_matrix((metres, (rows, columns)), shape=(count, count))
-        return graph + graph.T
+        return graph.maximum(graph.T)
 
     @cached_property
     def _blocked_cells(self) -> BlockedCells:

@@ -30,22 +30,22 @@ from .problem import Problem
 from .solve import padded, solve
 from .step import extra_distance, stepped
 
-_MARGINS = (0.0, 0.45, 0.9)  # sigmas, on all links of the layouts that the ascent may start from
-_STEPS = 16
+_MARGINS = (0.15, 0.5, 0.85)  # sigmas, on all links of the layouts that the ascent may start from
+_STEPS = 20
 _LAST_STEP = 0.15  # of the first
-_SENSOR_DRAWS = 12_000  # in a step
+_SENSOR_DRAWS = 15_000  # in a step
 _JUDGING = 2.5  # times as many choose between layouts
 _FEWEST_DRAWS = 30
 _LARGE_FLEET = 120  # has more links than the draws can tell apart, and only gets its best margin
 _UNLIKELY = 2.5  # sigmas below 0, from which on a link is left out
 _CUT_OFF_PRICE = 4.0  # on the share of messages lost; about 1 just undoes the relief that it gives
-_MESSAGE_NOISE = 0.25  # of the mean load
-_RIDGE = 20.0  # draws' worth of belief that a link or a message does not matter
+_MESSAGE_NOISE = 0.14  # of the mean load
+_RIDGE = 12.0  # draws' worth of belief that a link or a message does not matter
 _MEMORY = 0.6  # weight of the earlier steps' regressions
 
 
 def for_shadowing(problem: Problem, effort: float, rng: np.random.Generator) -> list[Candidate]:
-    """Return layouts with several margins, and what the ascent makes of the best."""
+    """Return layouts with several margins, and what the ascent makes of each."""
     radio = problem.scenario.radio
     found = []
     for index, sigmas in enumerate(_MARGINS):
@@ -56,10 +56,11 @@ def for_shadowing(problem: Problem, effort: float, rng: np.random.Generator) -> 
         found.append(problem.assess(layout.positions, layout.headings))
     sound = [layout for layout in found if layout.complete and layout.rounds >= 1]
     if sound and len(sound[0].positions) <= _LARGE_FLEET:
-        start = sound[int(np.argmax(expected_lives(problem, sound, rng)))]
-        with stage(0.5, 1.0, "making links surer"):
-            layout = _ascend(padded(problem), start, max(2, round(_STEPS * np.sqrt(effort))), rng)
-        found.append(problem.assess(layout.positions, layout.headings))
+        steps = max(2, round(_STEPS * np.sqrt(effort)))
+        for index, start in enumerate(sound):
+            with stage(0.5 + index / 2 / len(sound), 0.5 + (index + 1) / 2 / len(sound), "links"):
+                layout = _ascend(padded(problem), start, steps, rng)
+            found.append(problem.assess(layout.positions, layout.headings))
     return found
 
 
@@ -111,8 +112,13 @@ def _drawn(problem: Problem, layout: Candidate, count: int, rng: np.random.Gener
     sigma = scenario.radio.shadowing
     table = scenario.links.drawn(0).table(sources.positions, scenario.sinks)
     likely = table.margin > -_UNLIKELY * sigma
-    columns = table.first, table.second, table.distance, table.margin
-    table = LinkTable(table.sensors, *(column[likely] for column in columns))
+    table = LinkTable(
+        table.sensors,
+        table.first[likely],
+        table.second[likely],
+        table.distance[likely],
+        table.margin[likely],
+    )
     linked = rng.random((count, likely.sum())) < ndtr(table.margin / sigma)
     messages = np.tile(sources.messages, (count, 1))
     energy = layout.energy[sources.indices]
