@@ -18,8 +18,8 @@ from sensor_redeployment.model.arrays import lengths
 from sensor_redeployment.model.links import LinkTable
 from sensor_redeployment.network.channel import channel_load, crowding_warning
 from sensor_redeployment.network.links import SINK
-from sensor_redeployment.network.optimal import optimal_routes
 from sensor_redeployment.network.routes import Routes
+from sensor_redeployment.network.routing import Router
 from sensor_redeployment.network.sources import Sources
 
 from .harness import Figure
@@ -61,7 +61,7 @@ class _Tally(NamedTuple):
 
 
 def measure() -> list[Figure]:
-    """Replay each plan at a message a minute, and then ever faster."""
+    """Replay each plan at a message a minute, then ever faster, and then on weak links."""
     with TemporaryDirectory() as folder:
         driver = Path(folder, "referee")
         if problem := _build(driver):
@@ -76,6 +76,13 @@ def measure() -> list[Figure]:
             for period in (60, *_CROWDING_PERIODS):
                 paced = replace(scenario, traffic=replace(scenario.traffic, period=period))
                 figures.append(_compare(driver, f"{name}, every {period} s", paced, goals))
+            # Our own routes avoid weak links, so this is what puts the losses to the test.
+            careless = replace(
+                scenario,
+                radio=replace(scenario.radio, retries=0),
+                traffic=replace(scenario.traffic, routing="fewest_hops"),
+            )
+            figures.append(_compare(driver, f"{name}, fewest hops, no retries", careless, goals))
         return figures
 
 
@@ -97,7 +104,8 @@ def _compare(driver: Path, name: str, scenario: Scenario, goals: Floats) -> Figu
     sources = Sources.of(scenario, goals, np.ones(len(goals), dtype=bool))
     sources = replace(sources, standing=0 * sources.standing)
     energy = scenario.fleet.energy[sources.indices]
-    routes = optimal_routes(sources, energy).routes
+    router = Router(scenario.traffic.routing, sources, energy, sources.hops)
+    routes = router.next_stretch(energy).routes
     traffic = sources.traffic_drain(routes)
     standing = scenario.standing_cost[sources.indices]
     ours = _Tally(traffic, traffic + standing, sources.delivery(routes))

@@ -14,6 +14,8 @@ from .schema import check_bounds, load_schema
 from .survey import read_survey
 from .text import named_file
 
+_ROUGH = 100  # links
+
 
 def surveyed(scenario: Scenario, written: Mapping[str, Any], folder: Path) -> Scenario:
     """Fit the link model to the survey. The keys `written` under `radio` count before the fit.
@@ -37,6 +39,11 @@ def surveyed(scenario: Scenario, written: Mapping[str, Any], folder: Path) -> Sc
         warnings.append(
             "radio.survey: its deliveries do not show where links end, so the range rests on a "
             f"radio.sensitivity of {radio.sensitivity:g} dBm"
+        )
+    if survey.links < _ROUGH:
+        warnings.append(
+            f"radio.survey: {survey.links} links give only rough figures, above all for the "
+            f"shadowing; measure {_ROUGH} or more"
         )
     if survey.reach < survey.fitted["range"]:
         warnings.append(

@@ -26,6 +26,7 @@ _FOLDS = 5
 _CLASSES = 12  # of distance, for showing the fit
 _CLEAR = 0.9  # delivery beyond which, or under 1 less which, losses say nothing of the margin
 _NEAREST = 0.1  # m; the log-distance law does not hold within a wavelength
+_NEAR_THE_END = 10.0  # dB above the sensitivity
 _RIDGE = 1e-6  # keeps a fit finite where distance sorts the links perfectly
 _LEAST_SIGMA = 1e-3
 
@@ -104,7 +105,8 @@ def _fit(
 ) -> tuple[dict[str, float], _Line, _Line | None]:
     """Return the keys of `radio`, the line of the margin, and that of the RSSI if there is one."""
     fitted = {}
-    signal = _signal_line(links) if np.isfinite(links.rssi).sum() >= FEWEST_LINKS / 2 else None
+    heard = np.isfinite(links.rssi).sum()
+    signal = _signal_line(links, sensitivity) if heard >= FEWEST_LINKS / 2 else None
     if signal:
         exponent = fitted["path_loss_exponent"] = signal.slope
     both_sides = _shows_the_edge(links, _FEWEST_EACH if strict else 1)
@@ -154,13 +156,15 @@ def _floor(links: Measurements) -> float:
     return float(links.rssi[np.isfinite(links.rssi)].min())
 
 
-def _signal_line(links: Measurements) -> _Line:
+def _signal_line(links: Measurements, sensitivity: float) -> _Line:
     """Fit the RSSI, in dBm."""
     unheard = np.isneginf(links.rssi) | (np.isnan(links.rssi) & (links.delivery == 0))
     known = links.select(unheard | np.isfinite(links.rssi))
     floor = _floor(links)
-    if not unheard.any():  # a table of the links that were heard has been cut off at the floor
-        return _regress(known, known.rssi, known.rssi, cut_at=floor)
+    if not unheard.any():
+        # A table of only the links that were heard has been cut off, if it gets near their end.
+        cut_at = floor if floor < sensitivity + _NEAR_THE_END else None
+        return _regress(known, known.rssi, known.rssi, cut_at=cut_at)
     # Radios report their lowest reading for anything weaker too.
     faint = ~(known.rssi > floor)
     return _regress(known, np.where(faint, -np.inf, known.rssi), np.where(faint, floor, known.rssi))

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from .wording import percent
+
 USES = {  # metric: label
     "movement_energy": "driving",
     "waiting_energy": "awake during the move",
@@ -35,7 +37,7 @@ def limit_sentence(metrics: Mapping[str, Any]) -> str:
         return ""
     whose = "the fleet spends" if metrics.get("turns") else "the first to die spend"
     return (
-        f"{cause.capitalize()} limits the life: it takes {metrics['limit_share']:.0%} of what "
+        f"{cause.capitalize()} limits the life: it takes {percent(metrics['limit_share'])} of what "
         f"{whose}, so {_remedy(cause, metrics)}."
     )
 

@@ -81,6 +81,9 @@ def _coverage(result: Result) -> Card:
         notes.append(f"{in_sight} in sight, the rest through walls")
     delivered = percent(after["delivered_coverage"])
     lost = delivered != percent(after["coverage"])
+    if result.after.life.shifts:  # the rest is left unseen on purpose
+        notes.append(f"every turn delivers at least {delivered}")
+        lost = False
     return Card(
         "Coverage",
         percent(after["coverage"]),
