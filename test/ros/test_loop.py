@@ -72,3 +72,22 @@ def test_a_sink_that_is_ended_before_it_is_done_does_not_claim_success(graph, pr
     probe.until(lambda: probe.summaries()["sink"])
     graph.children[sink.name].terminate()
     assert graph.children[sink.name].wait(120) == 1
+
+
+INTERRUPTED_IN_AN_IMPORT = """
+import signal, sys
+from sensor_redeployment.ros import main
+
+def interrupt(event, arguments):
+    if event == "import" and arguments[0] == "shapely":
+        signal.raise_signal(signal.SIGINT)
+
+sys.addaudithook(interrupt)
+sys.exit(main.simulator_node())
+"""
+
+
+def test_an_interrupt_during_start_up_ends_a_node_quietly(domain):
+    command = [sys.executable, "-c", INTERRUPTED_IN_AN_IMPORT]
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=120, check=False)
+    assert ended.returncode == 0 and "Traceback" not in ended.stderr

@@ -20,6 +20,7 @@ from ..model import InputError, RunError
 from .conversions import header_to_ros, time_from_ros
 from .namesakes import Namesakes
 from .scenario_parameters import ScenarioParameters
+from .signals import noted_signals
 from .topics import Inbox, outbox
 
 NO_CLOCK = 3.0  # s of wall time without a new /clock, after which it counts as gone
@@ -183,9 +184,7 @@ def _health_to_ros(health: Health) -> DiagnosticStatus:
 
 def serve(make_node: Callable[[], LoopNode]) -> int:
     """Run a node as a process. A signal ends it in good order, with its context still alive."""
-    signals: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, lambda received, frame: signals.append(received))
+    signals = noted_signals()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         discovered = time.monotonic() + _DISCOVERY

@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import Any
 
 from .distribution import distribution_warnings, refusal
+from .signals import noted_signals
 
 NODES = {
     "coverage_planner": (".planner_node", "PlannerNode"),
@@ -24,6 +25,8 @@ def node_class(executable: str) -> Any:
 
 def start(executable: str) -> int:
     """Run a node until it ends."""
+    # Before the slow imports: an interrupt in one ends in a traceback, or is swallowed there.
+    noted_signals()
     if reason := refusal():
         print(reason, file=sys.stderr)
         return 1
