@@ -13,7 +13,7 @@ from sensor_redeployment.mission.service import service_rounds
 from sensor_redeployment.model import Healing, Radio, Traffic
 from sensor_redeployment.network.deaths import death_rounds
 from sensor_redeployment.network.schedule import schedule
-from sensor_redeployment.network.simulation import simulate
+from sensor_redeployment.network.simulation import FOREVER, TrafficRun, simulate
 
 QUARTERS = [[5, 5], [15, 5], [5, 15], [15, 15]]  # each sees its quarter, with a range of 7.1 m
 
@@ -108,3 +108,12 @@ def test_the_service_takes_turns_too_and_routes_around_failures():
     assert service_rounds(scenario, scenario.fleet.positions, scenario.fleet.energy) == 2000
     failing = replace(scenario, healing=Healing(0.99, False, 1e-3))
     assert 0 < service_rounds(failing, scenario.fleet.positions, scenario.fleet.energy) < 2000
+
+
+def test_a_spent_sensor_that_is_dropped_still_counts_as_the_first_death():
+    scenario = sleepers([[10, 10]] * 2, 15.0, 0.9)
+    run = TrafficRun(scenario, scenario.fleet.positions, scenario.fleet.energy)
+    run.step(1200)
+    run.relocate(run.positions, run.energy, run.awake)
+    run.step(FOREVER)
+    assert sorted(death_rounds(scenario, run.positions, run.lifetime())) == [1000, 2000]

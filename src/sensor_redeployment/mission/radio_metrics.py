@@ -55,7 +55,7 @@ def forecast_metrics(scenario: Scenario, positions: Floats, life: Lifetime) -> d
 
 def _times(scenario: Scenario, positions: Floats, life: Lifetime, period: float) -> dict[str, Any]:
     rounds = death_rounds(scenario, positions, life)
-    deaths = np.sort(rounds[life.alive]) * period
+    deaths = np.sort(rounds[~np.isnan(rounds)]) * period
 
     def death(rank: int) -> float | None:
         return float(deaths[rank]) if len(deaths) and np.isfinite(deaths[rank]) else None

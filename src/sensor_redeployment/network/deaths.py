@@ -14,8 +14,9 @@ def death_rounds(scenario: Scenario, positions: Floats, life: Lifetime) -> Float
 
     The play goes on from the end of `life`, with routes around the dead.
     """
-    died = np.where(life.alive, life.spent_at, np.nan)
-    batch = -(-int(life.alive.sum()) // _REROUTINGS)
+    # A live mission drops a sensor that its turns have emptied, but that one has taken part.
+    died = np.where(life.alive | np.isfinite(life.spent_at), life.spent_at, np.nan)
+    batch = max(1, -(-int(life.alive.sum()) // _REROUTINGS))
     width, rounds = life.corona_width, life.rounds
     run = TrafficRun(scenario, positions, life.energy, width, np.isinf(died), rounds)
     while True:

@@ -231,7 +231,10 @@ class _Program:
         awake = np.column_stack([turn.awake[self._members] for turn in turns])
         needed = np.logical_or.accumulate(awake[:, ::-1], axis=1)[:, ::-1]
         rounds = _whole_rounds(np.column_stack(loads) * needed)
-        return [replace(turn, rounds=n) for turn, n in zip(turns, rounds, strict=True) if n]
+        kept = [turn for turn, count in zip(turns, rounds, strict=True) if count]
+        if len(kept) < len(turns):  # nobody need stay alive for a turn that never comes
+            return self._in_order([column for column in used if column.turn in kept])
+        return [replace(turn, rounds=count) for turn, count in zip(turns, rounds, strict=True)]
 
 
 def _rounds(turns: list[Turn]) -> int:
