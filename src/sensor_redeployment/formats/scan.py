@@ -20,7 +20,6 @@ from .tracing import trace
 _SMOOTHING = ((1.05, 5000), (2.0, limits.FIELD_CORNERS), (3.0, np.inf))
 _FINE = 0.75  # cells, for a small map that would otherwise lose more than this share of its area:
 _LOST_AREA = 0.02
-_MANY_SPECKS = 1000
 _POCKET = 0.01  # of the area that it is cut off from
 _SLIVER = 1e-6  # of a cell; rounding leaves such parts
 
@@ -107,8 +106,4 @@ def _speck_warnings(noise: int, solid: int) -> tuple[str, ...]:
     if done:
         key = "field.speck_size says what a speck is"
         warnings.append(f"of the map's specks, {' and '.join(done)}; {key}")
-    if solid > _MANY_SPECKS:
-        warnings.append(
-            "paths around so many solid specks can take minutes to find; erase those that are noise"
-        )
     return tuple(warnings)
