@@ -170,7 +170,11 @@ class LinkModel:
     def _walls_nearby(self, walls: Walls, starts: Floats, ends: Floats) -> Ints:
         """Return the most walls on the two lines that run a little to either side of each."""
         along = ends - starts
-        aside = along[:, ::-1] * (1, -1) * (_SWAY * self.slack / lengths(along))[:, None]
+        aside = (
+            along[:, ::-1]
+            * (1, -1)
+            * (_SWAY * self.slack / lengths(along).clip(_SHORTEST))[:, None]
+        )
         lines = np.stack([starts, ends])
         shifted = np.concatenate([lines + aside, lines - aside], axis=1)
         # A node that stands against a wall cannot come to lie inside it.
