@@ -1,16 +1,18 @@
 """Link the sensors that are cut off, for the least driving."""
 
 import numpy as np
+import shapely
 from scipy.spatial import cKDTree
 
 from ...model import Floats, Ints
 from ...model.arrays import bearings, lengths, unit_vectors
 from ...model.links import LinkModel
+from ..lattice import hexagonal_lattice
 from .itinerary import Itinerary
 from .link_tree import LinkTree
 
 _AROUND = np.linspace(0, 2 * np.pi, 24, endpoint=False)
-_NEARER_RINGS = (0.7, 0.45, 0.25, 0.1)  # of the range, where walls may shorten it
+_SPOTS_PER_RANGE = 14  # of the lattice, where walls may hide the edge of the range
 
 
 def join_network(
@@ -25,13 +27,15 @@ def join_network(
         sensor = waiting[gaps.argmin()]
         anchor = tree.members[near[gaps.argmin()]]
         goal = itinerary.goals[sensor]
-        spots = _spots_around(itinerary, tree.nodes[anchor], goal, links)
+        spots = _spots_around(itinerary, tree.nodes[anchor], goal, links, rng)
         if not _send_nearest(itinerary, np.array([sensor]), spots):
             # A relay goes where the sensor hears it, or else as near to the sensor as it can.
-            left = lengths(spots - goal)
             useful = links.hears(goal, spots)
             if not useful.any():
-                useful = (left == left.min(initial=np.inf)) & (left < gaps.min())
+                gap, *left = _way_left(
+                    itinerary, np.vstack([tree.nodes[anchor], spots]), goal, links
+                )
+                useful = np.equal(left, min(left, default=np.inf)) & np.less(left, gap)
             spare = np.flatnonzero(tree.leaves & ~relays & (itinerary.reach > 0))
             sent = _send_nearest(itinerary, spare[spare != anchor], spots[useful])
             relays[sent] = True
@@ -40,12 +44,27 @@ def join_network(
             tree = LinkTree(itinerary.goals, sinks, links, rng)
 
 
-def _spots_around(itinerary: Itinerary, anchor: Floats, goal: Floats, links: LinkModel) -> Floats:
-    """Return free places at the edge of an anchor's range, one of them straight towards a goal."""
-    radii = links.longest * np.array([1 - 1e-7, *(() if links.open_disks else _NEARER_RINGS)])
-    rings = radii[:, None, None] * unit_vectors(bearings(goal - anchor) + _AROUND)
-    spots = itinerary.roadmap.nearest(anchor + rings.reshape(-1, 2))
+def _spots_around(
+    itinerary: Itinerary, anchor: Floats, goal: Floats, links: LinkModel, rng: np.random.Generator
+) -> Floats:
+    """Return free places that an anchor hears; one at the edge of its range is towards a goal."""
+    roadmap = itinerary.roadmap
+    spots = anchor + links.longest * (1 - 1e-7) * unit_vectors(bearings(goal - anchor) + _AROUND)
+    if not links.open_disks:
+        in_range = shapely.box(*(anchor - links.longest), *(anchor + links.longest))
+        lattice = hexagonal_lattice(in_range, links.longest / _SPOTS_PER_RANGE, rng)
+        spots = np.vstack([spots, lattice[roadmap.contains(lattice)]])
+    spots = roadmap.nearest(spots)
     return spots[links.hears(anchor, spots)]
+
+
+def _way_left(itinerary: Itinerary, places: Floats, goal: Floats, links: LinkModel) -> Floats:
+    """Return the metres that a chain of relays has yet to span: round the walls, if they cost."""
+    straight = lengths(places - goal)
+    if links.open_disks:
+        return straight
+    [around] = itinerary.roadmap.distances(goal[None], places)
+    return around if np.isfinite(around).any() else straight
 
 
 def _send_nearest(itinerary: Itinerary, sensors: Ints, spots: Floats) -> list[int]:
