@@ -16,6 +16,7 @@ from .harness import Figure
 
 FIRST_SEED = 20_000  # lower ones were used in development
 RUNS = 200
+FEW_RUNS = 10  # for each fault, and each trouble of a base
 NAMED_WITHIN = 2.0  # s
 
 
@@ -60,8 +61,9 @@ def is_sound(verdict: Verdict, all_arrive: bool) -> bool:
 
 
 def measure() -> list[Figure]:
-    """Run every case. This takes about two hours."""
-    return [_figure(name, range(FIRST_SEED, FIRST_SEED + RUNS)) for name in CASES]
+    """Run every case, which takes half an hour."""
+    counts = {name: FEW_RUNS if ":" in name else RUNS for name in CASES}
+    return [_figure(name, range(FIRST_SEED, FIRST_SEED + count)) for name, count in counts.items()]
 
 
 def _figure(name: str, seeds: range) -> Figure:
