@@ -132,7 +132,9 @@ class PixelTally(Tally):
     def __init__(self, field: Field, sensing: Sensing, detail: int) -> None:
         """Lay pixels of which `detail` span the radius of a disk as large as a footprint."""
         self._sensing = sensing
-        step = np.sqrt(np.median(sensing.areas) / np.pi) / detail
+        # A visibility matrix traces all round, so a narrow view must not make pixels too fine.
+        size = max(np.sqrt(np.median(sensing.areas) / np.pi), np.median(sensing.ranges) / 2)
+        step = size / detail
         step = min(step, np.sqrt(field.area / (_LEAST_PER_SENSOR * len(sensing.ranges))))
         step = max(step, np.sqrt(field.region.envelope.area / (4 * _MOST_PIXELS)))
         self.grid = Grid.over(field.region, step)

@@ -72,7 +72,7 @@ def plan(scenario: Scenario, settings: Settings, rng: np.random.Generator) -> Pl
 
 def _spacing(scenario: Scenario, settings: Settings) -> float:
     sensing, field = scenario.sensing, scenario.field
-    pixels_each = min(sensing.areas.mean(), field.area) / field.resolution**2
+    pixels_each = min(np.pi * np.mean(sensing.radii**2), field.area) / field.resolution**2
     affordable = np.sqrt(field.area * pixels_each / _MOST_ENTRIES)
     return settings.spacing or max(float(np.median(sensing.radii)) / _SITES_PER_RANGE, affordable)
 
