@@ -12,7 +12,7 @@ from sensor_redeployment.model import Scenario
 from ._referees import offices, referee
 from .harness import Figure
 
-SEEDS = range(500, 520)
+SEEDS = range(600, 620)
 _FREE = {"total_budget": 1e9}
 # The least radii at which so many equal disks cover the unit disk ("Disk covering problem",
 # MathWorld) and the unit square (Nurmela and Östergård, 2000).

@@ -21,7 +21,7 @@ from sensor_redeployment.model import Plan, Scenario
 from ._referees import offices, referee
 from .harness import Figure
 
-SEEDS = range(500, 520)
+SEEDS = range(600, 620)
 _WALL_LOSS = {"radio.wall_loss": 5}
 _UNDER_THE_MOST = 0.03  # min_coverage is so far under what a connected `max_coverage` delivers
 _TARGET = "met, linked, and beaten by none on both coverage and lifetime"

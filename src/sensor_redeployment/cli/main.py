@@ -19,7 +19,7 @@ COMMANDS = {
     "size": "find how many robots a lifetime and a coverage need",
     "check": "list the problems of a scenario, or of a live fleet",
     "init": "write a commented scenario to start from",
-    "world": "write the Gazebo world and bridge file of a scenario",
+    "world": "write a scenario's Gazebo world and bridge file, or its map for Nav2",
     "list": "list algorithms with their settings, and bundled scenarios",
 }
 

@@ -16,8 +16,8 @@ from .trials import Trials
 
 _HOT = 0.03  # temperatures, in one sensor's share of the importance
 _COLD = 0.001
-_SWEEPS_HOT = 0.04
-_SWEEPS_COLD = 0.004
+_SWEEPS_HOT = 0.09  # hot enough for a sensor to give up its room for another
+_SWEEPS_COLD = 0.006
 _COARSE_ROUNDS = 0.85  # share of the rounds; the rest only take gains, on finer pixels
 _SWEEPS_A_ROUND = 2
 _COARSE = 8  # pixels that a sensing range keeps at least

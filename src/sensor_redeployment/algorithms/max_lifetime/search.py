@@ -51,9 +51,14 @@ class Search:
             leader = self._most_promising([staying, *starts])
         with stage(0.25, 0.5, "polishing"):
             self.found.append(first := self._finish(leader, _STEPS))
-        with stage(0.5, 0.7, "making up missing coverage"):
+        with stage(0.5, 0.6, "making up missing coverage"):
             self._repair(first, staying)
+        if self._lags_among_walls() and self._tries > 1:
+            with stage(0.6, 0.7, "trying a tighter cover"):
+                self._from_a_tight_cover()
         moves = self._tries // 2
+        if self._lags_among_walls():
+            moves *= 2
         if _LARGE < self._count <= _HUGE and self.best.rounds < _LAGGING * self._ceiling:
             moves = max(moves, 1)
         if self.best.complete and self.best.rounds < _FAIR * first.rounds:
@@ -117,6 +122,18 @@ class Search:
                     trial = move(origin)
                 with stage(0.6, 1.0, "polishing"):
                     self._keep_if_better(self._finish(trial, _STEPS))
+
+    def _lags_among_walls(self) -> bool:
+        """Tell whether a small fleet may suffer from its greedy cover, which walls make loose."""
+        plain = self._problem.scenario.sensing.open_disks
+        return not plain and self._count <= _LARGE and self.best.rounds < _LAGGING * self._ceiling
+
+    def _from_a_tight_cover(self) -> None:
+        """Start from the layout that covers most, and trade its surplus for relays."""
+        with stage(0.0, 0.6, "trying a tighter cover"):
+            trial = self._moves.widest(self.best)
+        with stage(0.6, 1.0, "polishing"):
+            self._keep_if_better(self._finish(trial, _STEPS))
 
     def _improve(self, failures: int) -> None:
         """Make moves on the best layout until so many of them have gained little."""
