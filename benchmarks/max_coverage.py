@@ -40,13 +40,13 @@ def measure() -> list[Figure]:
         starts = _starts("zhang", _STARTS, overrides)
         coverage, exact, total, seconds = _means(starts, "max_coverage", {})
         metres = total / starts[0].fleet.mobile.sum()
-        measured = f"{coverage:.2%} (exact disks {exact:.2%}) at {metres:.1f} m, {seconds:.2f} s"
-        met = bool(coverage >= 0.98 and metres <= most_metres and seconds < most_seconds)
+        measured = f"{exact:.2%} (on pixels {coverage:.2%}) at {metres:.1f} m, {seconds:.2f} s"
+        met = bool(exact >= 0.98 and metres <= most_metres and seconds < most_seconds)
         figures.append(Figure(f"`max_coverage`, {work}", measured, target, met))
     starts = _starts("guo_mwsn1", _STARTS, {})
     coverage, exact, total, _ = _means(starts, "max_coverage", {"total_budget": 6.5})
-    measured = f"{coverage:.3f} (exact disks {exact:.3f}) for {total:.2f}"
-    met = bool(coverage >= 0.77 and total <= 6.5)
+    measured = f"{exact:.3f} (on pixels {coverage:.3f}) for {total:.2f}"
+    met = bool(exact >= 0.77 and total <= 6.5)
     figures.append(Figure("`max_coverage`, Guo's MWSN1", measured, "0.77 for 6.5", met))
     return figures + [_least_lead(name) for name in _RIVALS]
 
@@ -57,9 +57,9 @@ def _least_lead(name: str) -> Figure:
     for rival, settings in _RIVALS[name]:
         differences = []
         for start in _starts(name, _RIVAL_STARTS, {}):
-            theirs, _, total, _ = _run(start, rival, settings)
+            _, theirs, total, _ = _run(start, rival, settings)
             budget = {"total_budget": total * start.fleet.move_cost[0]}
-            differences.append(_run(start, "max_coverage", budget)[0] - theirs)
+            differences.append(_run(start, "max_coverage", budget)[1] - theirs)
         leads.append((float(np.mean(differences)), rival))
     (least, nearest), (most, _) = min(leads), max(leads)
     work = f"`max_coverage`'s lead over {len(leads)} rivals at equal distance, `{name}`"

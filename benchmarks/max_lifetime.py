@@ -56,6 +56,7 @@ class _Score:
     cut_off: int
     mean_distance: float
     seconds: float
+    pixels: float  # the share of them that is delivered
 
 
 def measure() -> list[Figure]:
@@ -71,18 +72,26 @@ def _score(scenario: Scenario, algorithm: str = "max_lifetime", **settings: floa
     outcome = outcome_of(scenario, plan, plan.goals)
     life, distance = outcome.life, float(outcome.distances.mean())
     cut_off = int(life.cut_off.sum())
-    return _Score(algorithm, life.delivered_coverage, life.rounds, cut_off, distance, seconds)
+    return _Score(
+        algorithm,
+        life.delivered_coverage,
+        life.rounds,
+        cut_off,
+        distance,
+        seconds,
+        life.delivered_pixels,
+    )
 
 
 def _chen() -> Figure:
-    ours = _score(load_scenario("chen"), min_coverage=0.976, link_margin=0)
+    ours = _score(load_scenario("chen"), min_coverage=0.989, link_margin=0)
     return Figure(
         "max_lifetime, Chen's set-up",
         f"{ours.rounds} rounds at {ours.coverage:.1%}, {ours.mean_distance:.1f} m, "
         f"{ours.seconds:.0f} s",
-        "100 rounds at 97.6%, 22 m, 30 s",
+        "100 rounds at 98.9%, 22 m, 30 s",
         ours.rounds >= 100
-        and ours.coverage >= 0.976
+        and ours.coverage >= 0.989
         and ours.mean_distance <= 22
         and ours.seconds < 30,
     )
@@ -90,7 +99,7 @@ def _chen() -> Figure:
 
 def _non_convex(name: str, scenario: Scenario) -> Figure:
     ours = _score(scenario)
-    ceiling = lifetime_ceiling(scenario, ours.coverage)
+    ceiling = lifetime_ceiling(scenario, ours.pixels)
     share = ours.rounds / ceiling
     return Figure(
         f"max_lifetime, {name}, {len(scenario.fleet)} sensors",
