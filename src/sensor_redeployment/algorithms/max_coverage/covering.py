@@ -32,7 +32,7 @@ _SPECK = 1e-6  # share of the field
 def close_holes(ascent: Ascent, effort: float) -> None:
     """Go on from a finished ascent, if coverage comes first and there are joules to spare."""
     scenario, itinerary = ascent.search.scenario, ascent.itinerary
-    generous = itinerary.budgeted and 2 * itinerary.spent <= itinerary.budget
+    generous = 2 * itinerary.spent <= itinerary.budget < np.inf
     small = len(ascent.movers) and len(ascent.counted) <= _SMALL_FLEET
     if not (generous or itinerary.free) or not small:
         return
