@@ -21,7 +21,7 @@ _ROWS_PER_RANGE = 50  # a disk's area is then within 0.04%, however it lies
 _ROWS_PER_FIELD = 1000  # across the side of a square of the field's area
 _STEPS_PER_DETAIL = 8  # of the importance's finest feature
 _MOST_ROWS = 200_000
-_MOST_CHORDS = 3_000_000  # a fleet that has so many averages its errors out
+_MOST_CHORDS = 1_000_000  # a fleet that has so many averages its errors out
 _MOST_SAMPLES = 600_000  # of the importance
 _TILTS = np.radians(np.arange(7.3, 180, 11))
 
