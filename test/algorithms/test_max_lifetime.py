@@ -219,7 +219,7 @@ def test_gradients_match_moving_each_sensor_and_counting_again(reporting, walls,
         [lines] = problem.scanlines
         ahead, back, now = (lines.coverage(one.footprints) for one in (ahead, back, before))
         gain = min(ahead - now, (ahead - back) / 2)
-        assert gradients.coverage[0, column] == pytest.approx(gain, abs=1e-11)
+        assert gradients.coverage[0, column] == pytest.approx(gain, abs=1e-12)
 
 
 @pytest.mark.parametrize("sector", [800, 15])

@@ -236,6 +236,11 @@ def test_the_reference_lists_every_key_with_its_default():
     keys = dict(keys_of(load_schema("scenario")))
     # The keys under `imperfections` have a page of their own.
     assert documented.keys() == {key for key in keys if not key.startswith("imperfections.")}
+    own_page = (Path(__file__).parents[2] / "docs" / "imperfect-robots.md").read_text("utf-8")
+    table = own_page.partition("## The scenario key")[2].partition("\n## ")[0]
+    cells = [line.split("|")[1] for line in table.splitlines() if line.startswith("| `")]
+    listed = {f"imperfections.{name.strip(' `*')}" for cell in cells for name in cell.split(",")}
+    assert documented.keys() | listed == keys.keys()
     assert all(rule["description"] for rule in keys.values())
     document = load({"healing": {}}, bodies=True).document
     defaults = {key: rule["default"] for key, rule in keys.items() if "default" in rule}
