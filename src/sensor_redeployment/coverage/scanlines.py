@@ -92,6 +92,12 @@ class Scanlines:
             kept[key] = cls(field, *key)
         return kept[key]
 
+    @classmethod
+    def rough(cls, field: Field, areas: Floats, rows: int, weighted: bool) -> "Scanlines":
+        """Return lines for a search: `rows` to the radius of a disk of the footprints' `areas`."""
+        radius = np.sqrt(min(np.median(areas), field.area) / np.pi)
+        return cls(field, radius / rows, weighted)
+
     def intervals(self, footprints: Footprints) -> Intervals:
         """Return what the footprints cover."""
         parts = [(np.zeros(0, dtype=np.intp), np.zeros(0), np.zeros(0))]

@@ -40,9 +40,8 @@ class Ascent:
         self.units = np.column_stack([radii, radii, np.ones(len(radii))])  # of x, y and heading
         self.coverage = 0.0
         self._sensing = sensing
-        size = np.sqrt(min(np.median(sensing.areas), field.area) / np.pi)
-        spacing = size / (_DISK_ROWS if sensing.open_disks else _SIGHT_ROWS)
-        self.lines = Scanlines(field, spacing, weighted=not field.importance.even)
+        rows = _DISK_ROWS if sensing.open_disks else _SIGHT_ROWS
+        self.lines = Scanlines.rough(field, sensing.areas, rows, not field.importance.even)
 
     def exposure(self, lines: Scanlines, poses: Floats) -> Exposure:
         """Return what the counted sensors would see from these poses."""

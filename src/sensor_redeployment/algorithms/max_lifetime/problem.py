@@ -49,9 +49,9 @@ class Problem:
     def scanlines(self) -> list[Scanlines]:
         """Return rough lines for each of those measures."""
         ground = self.scenario.field
-        size = np.sqrt(min(np.median(self.scenario.sensing.areas), ground.area) / np.pi)
+        areas = self.scenario.sensing.areas
         weightings = (False,) if ground.importance.even else (False, True)
-        return [Scanlines(ground, size / _GRADIENT_ROWS, weighted) for weighted in weightings]
+        return [Scanlines.rough(ground, areas, _GRADIENT_ROWS, weighted) for weighted in weightings]
 
     @cached_property
     def walls(self) -> tuple[Floats, shapely.STRtree]:
